@@ -1,0 +1,1 @@
+"""The progressive renderer, its film and its result."""

@@ -1,0 +1,76 @@
+"""Affine transforms, given as steps or as a matrix and held as a 4x4 matrix."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, PlainValidator
+
+from pathtracer.scene.values import Array, direction, is_number, numbers, triple
+
+IDENTITY: Array = numbers(np.eye(4), (4, 4), "a matrix")
+_STEP_KEYS = ("scale", "rotate", "axis", "translate")
+
+
+def scaling(factors: Any) -> Array:
+    return np.diag([*triple([factors] * 3 if is_number(factors) else factors), 1.0])
+
+
+def translation(offset: Any) -> Array:
+    matrix = np.eye(4)
+    matrix[:3, 3] = triple(offset)
+    return matrix
+
+
+def rotation(degrees: float, axis: Any) -> Array:
+    """Anticlockwise, seen from the tip of `axis` (Rodrigues' formula)."""
+    x, y, z = normalized(direction(axis))
+    cross = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]])
+    angle = np.radians(degrees)
+    matrix = np.eye(4)
+    matrix[:3, :3] += np.sin(angle) * cross + (1 - np.cos(angle)) * cross @ cross
+    return matrix
+
+
+def normalized(vectors: Any) -> Array:
+    """Unit vectors along the last axis; zero vectors stay zero."""
+    array = np.asarray(vectors, dtype=np.float64)
+    length = np.sqrt(np.einsum("...i,...i", array, array))[..., None]
+    return np.asarray(array / np.where(length > 0, length, 1))
+
+
+def transform_points(matrix: Array, points: Any) -> Array:
+    return np.asarray(np.asarray(points, dtype=np.float64) @ matrix[:3, :3].T + matrix[:3, 3])
+
+
+def transform_normals(matrix: Array, normals: Array) -> Array:
+    return normalized(normals @ np.linalg.inv(matrix[:3, :3]))
+
+
+def _step(step: Any) -> Array:
+    if not isinstance(step, Mapping):
+        return numbers(step, (4, 4), "a table of scale, rotate and translate, or a 4x4 matrix")
+    for key in step:
+        if key not in _STEP_KEYS:
+            raise ValueError(f"unknown step {key!r}; the choices are {', '.join(_STEP_KEYS)}")
+    angle = float(numbers(step.get("rotate", 0), (), "`rotate` as one angle, about `axis`"))
+    turn = rotation(angle, step.get("axis", (0, 1, 0)))
+    return translation(step.get("translate", (0, 0, 0))) @ turn @ scaling(step.get("scale", 1))
+
+
+def to_matrix(value: Any) -> Array:
+    """One table acts as scale, rotate, translate; in a list, the first step acts first."""
+    is_list = isinstance(value, list | tuple) and (
+        not value or any(isinstance(step, Mapping) for step in value)
+    )
+    matrix = np.eye(4)
+    for step in value if is_list else [value]:
+        matrix = _step(step) @ matrix
+    if not np.allclose(matrix[3], (0, 0, 0, 1)):
+        raise ValueError("the last row of the matrix must be [0, 0, 0, 1]")
+    if abs(np.linalg.det(normalized(matrix[:3, :3].T))) < 1e-12:
+        raise ValueError("the transform flattens space; give every axis a scale other than 0")
+    return numbers(matrix, (4, 4), "a matrix")
+
+
+Transform = Annotated[Array, PlainValidator(to_matrix), Field(default_factory=lambda: IDENTITY)]

@@ -1,0 +1,107 @@
+"""The base of every scene object, and the kinds of value that they hold."""
+
+from collections.abc import Callable
+from numbers import Real
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+
+Array = NDArray[Any]
+Triple = tuple[float, float, float]
+_Self = TypeVar("_Self", bound="Model")
+
+LARGEST = 1e30  # leaves float32 room for products
+
+
+class Model(BaseModel):
+    """Frozen, and strict about unknown keys."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def replace(self: _Self, **changes: Any) -> _Self:
+        """A validated copy with some fields changed."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return type(self)(**{**given, **changes})
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and all(
+            _same(getattr(self, name), getattr(other, name)) for name in type(self).model_fields
+        )
+
+
+def _same(a: object, b: object) -> bool:
+    if isinstance(a, np.ndarray) or isinstance(b, np.ndarray):
+        return a is b or np.array_equal(np.asarray(a), np.asarray(b))
+    return a == b
+
+
+def is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def numbers(value: Any, shape: tuple[int | None, ...], wanted: str) -> Array:
+    """`value` as a read-only array of finite numbers; None in `shape` is any length."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"expected {wanted}") from None
+    fits = array.ndim == len(shape) and all(
+        want in (None, have) for want, have in zip(shape, array.shape, strict=True)
+    )
+    if array.dtype.kind not in "iuf" or not fits:
+        raise ValueError(f"expected {wanted}")
+    if array.size and not -LARGEST <= float(array.min()) <= float(array.max()) <= LARGEST:
+        row = np.argwhere(~(np.abs(array.astype(float)) <= LARGEST))[0][:1]
+        place = f" (entry {row[0]} is not)" if array.ndim > 1 else ""
+        raise ValueError(f"numbers must be finite and at most {LARGEST:g}{place}")
+    if array.flags.writeable:  # the caller may change it later
+        array = array.copy()
+        array.flags.writeable = False
+    return array
+
+
+def triple(value: Any) -> Triple:
+    x, y, z = map(float, numbers(value, (3,), "three numbers, as in [0, 1, 0]"))
+    return x, y, z
+
+
+def direction(value: Any) -> Triple:
+    vector = triple(value)
+    if not any(vector):
+        raise ValueError("a direction cannot be [0, 0, 0]")
+    return vector
+
+
+def colour_up_to(largest: float) -> Callable[[Any], Triple]:
+    def colour(value: Any) -> Triple:
+        rgb = [value] * 3 if is_number(value) else value
+        r, g, b = map(float, numbers(rgb, (3,), "a number (grey) or three, as in [0.8, 0.2, 0.1]"))
+        if min(r, g, b) < 0:
+            raise ValueError("cannot be negative")
+        if max(r, g, b) > largest:
+            raise ValueError(f"must be between 0 and {largest:g} (colours are linear, not 0-255)")
+        return r, g, b
+
+    return colour
+
+
+def _plain_number(value: Any) -> Any:
+    if not is_number(value):
+        raise ValueError("expected a number, without quotes")
+    return value
+
+
+def rows_of(width: int) -> PlainValidator:
+    return PlainValidator(lambda v: numbers(v, (None, width), f"rows of {width} numbers"))
+
+
+Number = Annotated[float, BeforeValidator(_plain_number)]
+Integer = Annotated[int, BeforeValidator(_plain_number)]
+Positive = Annotated[Number, Field(gt=0, le=LARGEST)]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
+Point = Annotated[Triple, PlainValidator(triple)]
+Direction = Annotated[Triple, PlainValidator(direction)]
+Reflectance = Annotated[Triple, PlainValidator(colour_up_to(1))]
+Colour = Annotated[Triple, PlainValidator(colour_up_to(LARGEST))]
