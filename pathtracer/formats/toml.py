@@ -1,0 +1,81 @@
+"""The native scene format."""
+
+import re
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from pathtracer.errors import InputError
+from pathtracer.formats.messages import at_line
+from pathtracer.formats.problems import Problem, explain
+from pathtracer.formats.text import read_text
+from pathtracer.formats.toml_lines import KeyLines, tomllib
+from pathtracer.scene import Scene
+
+_Model = TypeVar("_Model", bound=BaseModel)
+
+VERSION = 1
+_MOST_PROBLEMS = 8
+_SYNTAX_HINTS = {
+    r"[“”‘’]": 'use straight quotes, as in "text"',
+    r"[\u00a0\u2000-\u200b\u202f\u3000\ufeff]": "replace the unusual space with a plain one",
+    r"[−–]": "use a plain minus sign, -",
+    r'"[^"]*\\': "write paths with /, or in 'single quotes'",
+    r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    r"=\s*[A-Za-z]": 'put text in quotes, as in "text"',
+    r"=\s*-?\d+,\d": "write decimals with a point, and lists in [brackets]",
+    r"(?<!\d)\.\d|\d\.(?!\d)": "put digits on both sides of a decimal point, as in 0.5",
+    r"=\s*\(": "write lists in [brackets]",
+}
+
+
+def read(path: Path) -> Scene:
+    return read_model(path, Scene, VERSION)
+
+
+def read_model(path: Path, model: type[_Model], version: int) -> _Model:
+    """A TOML file of format `version` or older, validated by `model`."""
+    text = read_text(path)
+    table = _parse(path, text)
+    problems = _version_problems(table.pop("version", 1), version)
+    if not problems:
+        try:
+            return model.model_validate(table)
+        except ValidationError as error:
+            problems = explain(error, model)
+    raise InputError(_report(path, text, problems))
+
+
+def _parse(path: Path, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: not valid TOML: brackets are nested too deeply") from None
+    except ValueError as error:
+        reason, _, place = str(error).partition(" (at ")
+    lines = text.rstrip().split("\n")
+    found = re.match(r"line (\d+)", place)
+    line = min(int(found[1]), len(lines)) if found else len(lines)
+    hints = [hint for sign, hint in _SYNTAX_HINTS.items() if re.search(sign, lines[line - 1])]
+    message = "; ".join([f"not valid TOML: {reason[:1].lower()}{reason[1:]}", *hints[:1]])
+    raise InputError(at_line(path, text, line if place else None, message))
+
+
+def _version_problems(given: object, newest: int) -> list[Problem]:
+    if isinstance(given, int | float) and not isinstance(given, bool):
+        if given in range(1, newest + 1):
+            return []
+        if given > newest:
+            message = f"the file is of version {given}, but this release reads up to {newest}"
+            return [Problem(("version",), f"{message}; upgrade pathtracer")]
+    return [Problem(("version",), f"expected a whole number without quotes, such as {newest}")]
+
+
+def _report(path: Path, text: str, problems: list[Problem]) -> str:
+    lines = KeyLines(text)
+    problems = sorted(problems, key=lambda problem: lines.line_of(problem.place) or 0)
+    shown = [at_line(path, text, lines.line_of(p.place), str(p)) for p in problems[:_MOST_PROBLEMS]]
+    if len(problems) > len(shown):
+        shown.append(f"... and {len(problems) - len(shown)} more")
+    return "\n".join(shown)
