@@ -1,0 +1,50 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: help install render test lint format bench references clean
+
+help:  ## List the targets
+	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
+
+install: .venv/.dev  ## Make .venv, with the package and its development tools
+	@$(BIN)/python -c 'import ctypes, sys; sys.platform == "linux" and ctypes.CDLL("libX11.so.6")' \
+	    2>/dev/null || { echo "Taichi needs libX11, even without a display. Install it with" \
+	    "'sudo apt-get install libx11-6' (Fedora: libX11, Arch: libx11)." >&2; exit 1; }
+
+render: install  ## Render the Cornell box and its Neumann series into out/
+	@mkdir -p out
+	$(BIN)/pathtracer render cornell-box -o out/cornell-box.png
+	$(BIN)/pathtracer series cornell-box --terms 4 -o out/series
+
+test: install  ## Run the tests
+	$(BIN)/pytest -n 2 $(ARGS)
+
+lint: .venv/.dev  ## Check style, types and the direction of imports
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+format: .venv/.dev  ## Format the code
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+bench: install .venv/.bench  ## Measure efficiency beside Mitsuba 3 (ARGS names cases), and start-up
+	$(BIN)/python -m benchmarks.efficiency $(ARGS)
+	$(BIN)/python -m benchmarks.startup
+
+references: install  ## Remake the reference images of the regression tests
+	$(BIN)/python -m tests.make_references
+
+clean:  ## Remove renders and builds
+	rm -rf out build dist
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))' || { \
+	    echo "Python 3.10 to 3.13 is needed. Name one, as in 'make PYTHON=python3.13'." >&2; exit 1; }
+	$(PYTHON) -m venv .venv
+
+# A stamp for each extra of pyproject.toml.
+.venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[$*]'
+	@touch $@
