@@ -2,6 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from pathtracer import __version__
+from pathtracer.errors import InputError
+from pathtracer.output.exr import LayeredImage
+from pathtracer.output.files import PathLike
+from pathtracer.output.images import encode_display, write_image
+from pathtracer.output.series import write_series
+from pathtracer.output.tone import to_display
 from pathtracer.scene import Settings
 from pathtracer.scene.values import Array
 
@@ -24,3 +33,52 @@ class Result:
     settings: Settings
     seconds: dict[str, float]
     """Spent on `load` (preparing the scene), `compile` and `render`."""
+
+    @property
+    def noise(self) -> float:
+        """The root mean square of the pixels' relative standard errors, from `variance`."""
+        return float(np.sqrt(np.mean(self.variance / (self.image.astype(np.float64) ** 2 + 0.01))))
+
+    def save(
+        self, path: PathLike, exposure: float | None = None, tone_map: str | None = None
+    ) -> None:
+        """Writes a PNG, JPEG or EXR file. The other arguments override the settings."""
+        write_image(
+            path,
+            layered(self),
+            self.settings.exposure if exposure is None else exposure,
+            self.settings.tone_map if tone_map is None else tone_map,
+        )
+
+    def save_series(self, folder: PathLike) -> None:
+        """Writes each term, the partial sums, a sheet of them all and a plot of their energy."""
+        if self.rest is None:
+            raise InputError(
+                "this render kept no terms; ask for them, as in render(scene, terms=4)"
+            )
+        look = self.settings.exposure, self.settings.tone_map
+        write_series(folder, layered(self), self.terms, self.rest, *look)
+
+    def __repr__(self) -> str:
+        height, width, _ = self.image.shape
+        terms = f", terms 0 to {len(self.terms) - 1}" if self.terms else ""
+        return f"<Result {width}x{height}, {self.spp} spp on {self.backend}{terms}>"
+
+    def _repr_png_(self) -> bytes:
+        settings = self.settings
+        return encode_display(to_display(self.image, settings.exposure, settings.tone_map))
+
+
+def layered(result: Result) -> LayeredImage:
+    """All that an EXR file keeps of a result."""
+    layers = {f"term-{k}": term for k, term in enumerate(result.terms)}
+    if result.rest is not None:
+        layers["rest"] = result.rest
+    metadata = {
+        "software": f"pathtracer {__version__}",
+        "spp": result.spp,
+        "invalid_samples": result.invalid_samples,
+        "backend": result.backend,
+        "settings": result.settings.model_dump(mode="json"),
+    }
+    return LayeredImage(result.image, {"variance": result.variance, **layers}, metadata)

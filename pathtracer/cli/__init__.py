@@ -1,0 +1,55 @@
+"""The command line. Commands import what they need as they run, so that `--help` is quick."""
+
+import warnings
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from pathtracer import __version__
+from pathtracer.cli.compare import compare
+from pathtracer.cli.console import BAD_INPUT, say, show_warning
+from pathtracer.cli.info import info
+from pathtracer.cli.render import render
+from pathtracer.cli.series import series
+from pathtracer.errors import BackendError, InputError, SceneWarning
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _command in (render, series, compare, info):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"pathtracer {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """A physically based path tracer. Try: pathtracer render cornell-box"""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Runs a command and exits with its status."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", SceneWarning)
+        warnings.showwarning = show_warning
+        try:
+            app(arguments, prog_name="pathtracer")
+        except (InputError, BackendError) as error:
+            say(f"error: {error}")
+            raise SystemExit(BAD_INPUT) from None
+        except MemoryError:
+            say("error: out of memory; try a smaller --size, fewer terms or a smaller scene")
+            raise SystemExit(BAD_INPUT) from None

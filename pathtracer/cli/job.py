@@ -1,0 +1,91 @@
+"""What `render` and `series` share: load, sample, save, report."""
+
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from time import perf_counter
+from typing import TYPE_CHECKING
+
+import typer
+
+import pathtracer as pt
+from pathtracer.cli.console import BAD_INPUT, INTERRUPTED, print_json, progress_bar, say
+from pathtracer.cli.options import RenderOptions
+from pathtracer.errors import InputError
+
+if TYPE_CHECKING:
+    from pathtracer import Renderer, Result, Scene
+
+
+def read_scene(scene: str) -> tuple["Scene", float]:
+    """The scene, and the seconds spent reading it."""
+    load = pt.load  # imports the package, which is no part of reading
+    start = perf_counter()
+    return load(scene), perf_counter() - start
+
+
+def run_job(
+    renderer: "Renderer",
+    reading: float,
+    options: RenderOptions,
+    outputs: Sequence[Path],
+    save: Callable[["Result", Path], None],
+) -> None:
+    """Samples until done or interrupted, then saves what there is to each output."""
+    width, height = renderer.settings.size
+    say(f"Rendering {width}x{height} on {renderer.backend} ({renderer.device})")
+    status = 0
+    try:
+        with progress_bar() as progress:
+            renderer.run(spp=options.spp, time=options.time, progress=progress)
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+        if not renderer.spp:
+            say("Interrupted before the first sample; nothing was written")
+            raise typer.Exit(status) from None
+        say(f"Interrupted at {renderer.spp} spp; writing what there is")
+
+    written = []
+    with _uninterrupted():
+        result = renderer.result()
+        for path in outputs:
+            try:
+                save(result, path)
+                written.append(str(path))
+            except InputError as error:  # the other outputs may still keep the render
+                say(f"error: {error}")
+                status = BAD_INPUT
+
+    if result.invalid_samples:
+        say(f"warning: {result.invalid_samples} samples were not finite and count as black")
+    if written:
+        noise = f", noise {result.noise:.1%}" if result.spp > 1 else ""
+        took = f"{result.spp} spp in {result.seconds['render']:.1f} s{noise}"
+        say(f"Wrote {', '.join(written)} ({took})")
+    if options.json:
+        print_json(
+            {
+                "backend": result.backend,
+                "device": renderer.device,
+                "width": width,
+                "height": height,
+                "spp": result.spp,
+                "noise": result.noise if result.spp > 1 else None,
+                "invalid_samples": result.invalid_samples,
+                "seconds": {**result.seconds, "load": result.seconds["load"] + reading},
+                "interrupted": status == INTERRUPTED,
+                "outputs": written,
+            }
+        )
+    raise typer.Exit(status)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """An impatient second Ctrl-C must not cost the render."""
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)

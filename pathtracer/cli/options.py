@@ -1,0 +1,86 @@
+"""The options that commands share, each declared once."""
+
+import functools
+import inspect
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import pathtracer as pt
+from pathtracer.errors import InputError
+
+SCENE_HELP = "A scene file, or a built-in name such as cornell-box."
+SceneArgument = Annotated[str, Argument(metavar="SCENE", help=SCENE_HELP)]
+JsonFlag = Annotated[bool, Option("--json", help="Print the figures as JSON on stdout.")]
+
+
+def _option(flag: str, metavar: str, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RenderOptions:
+    """None leaves the choice to the scene."""
+
+    spp: Annotated[int | None, _option("--spp", "N", "Samples per pixel.")] = None
+    time: Annotated[
+        float | None,
+        _option("--time", "SECONDS", "Sample for this long, or until --spp if that is given too."),
+    ] = None
+    size: Annotated[str | None, _option("--size", "WxH", "Pixels, as in 800x600.")] = None
+    max_bounces: Annotated[
+        int | None, _option("--max-bounces", "K", "Keep terms 0 to K only; 1 is direct light.")
+    ] = None
+    seed: Annotated[int | None, _option("--seed", "N", "Another seed gives other noise.")] = None
+    filter: Annotated[
+        str | None, _option("--filter", "NAME", "box, tent, gaussian or blackman-harris.")
+    ] = None
+    exposure: Annotated[
+        float | None, _option("--exposure", "STOPS", "Brighten or darken PNG and JPEG files.")
+    ] = None
+    tone_map: Annotated[
+        str | None, _option("--tone-map", "NAME", "srgb or filmic, for PNG and JPEG files.")
+    ] = None
+    backend: Annotated[
+        str, _option("--backend", "NAME", "auto (the default), cuda, vulkan, metal or cpu.")
+    ] = "auto"
+    json: JsonFlag = False
+
+    def __post_init__(self) -> None:
+        if self.time is not None and not 0 < self.time < math.inf:
+            raise InputError(f"--time {self.time:g}: give a number of seconds above 0")
+
+    def renderer(self, scene: "pt.Scene", **settings: Any) -> "pt.Renderer":
+        """Each option that is named like a setting overrides it."""
+        given = {**vars(self), "size": None if self.size is None else _parse_size(self.size)}
+        settings |= {
+            key: given[key] for key in pt.Settings.model_fields if given.get(key) is not None
+        }
+        return pt.Renderer(scene, backend=self.backend, **settings)
+
+
+def _parse_size(text: str) -> tuple[int, int]:
+    match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[xX\u00d7]\s*(\d{1,9})\s*)?", text)
+    if not match:
+        raise InputError(f"--size {text}: give the width and height in pixels, as in 800x600")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def with_render_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Shows Typer the fields of RenderOptions in place of the command's `options` parameter."""
+    shared = inspect.signature(RenderOptions).parameters
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
+    parameters = [*own, *shared.values()]
+
+    @functools.wraps(command)
+    def expanded(**given: Any) -> None:
+        options = RenderOptions(**{name: given.pop(name) for name in shared})
+        command(**given, options=options)
+
+    vars(expanded)["__signature__"] = inspect.Signature(parameters)
+    expanded.__annotations__ = {p.name: p.annotation for p in parameters}
+    return expanded

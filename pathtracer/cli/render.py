@@ -1,0 +1,31 @@
+"""`pathtracer render`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from pathtracer.cli.job import read_scene, run_job
+from pathtracer.cli.options import RenderOptions, SceneArgument, with_render_options
+
+_OUTPUT_HELP = "A .png, .jpg or .exr file; may be repeated. Default: the scene's name with .png."
+
+
+@with_render_options
+def render(
+    scene: SceneArgument,
+    output: Annotated[
+        list[Path] | None, Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)
+    ] = None,
+    *,
+    options: RenderOptions,
+) -> None:
+    """Render a scene to image files."""
+    from pathtracer.output.images import check_image_path
+
+    outputs = output or [Path(f"{Path(scene).stem or 'render'}.png")]
+    for path in outputs:
+        check_image_path(path)
+    loaded, reading = read_scene(scene)
+    renderer = options.renderer(loaded)
+    run_job(renderer, reading, options, outputs, lambda result, path: result.save(path))

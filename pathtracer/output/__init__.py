@@ -1,0 +1,1 @@
+"""Tone mapping, image files, figures and comparison. NumPy in, files out."""

@@ -1,0 +1,93 @@
+"""OpenEXR files: linear R, G and B, further layers by name, and how they were rendered."""
+
+import io
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import OpenEXR
+
+from pathtracer.errors import InputError
+from pathtracer.output.files import PathLike, as_path
+from pathtracer.scene.values import Array
+
+FORMAT_VERSION = 1
+_ATTRIBUTE = "pathtracer"
+_MAGIC = b"\x76\x2f\x31\x01"
+
+
+@dataclass(frozen=True, eq=False)
+class LayeredImage:
+    """Arrays are (height, width, 3), or (height, width) for a layer of one channel."""
+
+    image: Array
+    layers: Mapping[str, Array] = field(default_factory=dict)
+    metadata: Mapping[str, Any] = field(default_factory=dict)
+
+
+def encode_exr(picture: LayeredImage) -> bytes:
+    planes = {}
+    for name, pixels in {"": picture.image, **picture.layers}.items():
+        if pixels.ndim == 2:
+            planes[name] = pixels
+        else:
+            prefix = f"{name}." if name else ""
+            planes |= {prefix + colour: pixels[..., i] for i, colour in enumerate("RGB")}
+    header = {
+        "type": OpenEXR.scanlineimage,
+        "compression": OpenEXR.ZIP_COMPRESSION,
+        _ATTRIBUTE: json.dumps({"version": FORMAT_VERSION, **picture.metadata}),
+    }
+    channels = {name: np.ascontiguousarray(plane, np.float32) for name, plane in planes.items()}
+    stream = io.BytesIO()
+    OpenEXR.File(header, channels).write(stream)
+    return stream.getvalue()
+
+
+def read_exr(path: PathLike) -> LayeredImage:
+    """The first part of an EXR file from any program."""
+    header, planes = _decode(path)
+    layers = {}
+    for red in [name for name in planes if name == "R" or name.endswith(".R")]:
+        names = [red[:-1] + colour for colour in "RGB"]
+        if all(name in planes for name in names):
+            layers[red[:-2]] = np.stack([planes.pop(name) for name in names], axis=-1)
+    beauty = [name for name in layers if name.endswith(".Combined")]  # Blender's name for it
+    if "" in layers or beauty or len(layers) == 1:
+        image = layers.pop("" if "" in layers else [*beauty, *layers][0])
+    elif "Y" in planes:
+        image = np.stack([planes.pop("Y")] * 3, axis=-1)
+    else:
+        found = ", ".join([*layers, *planes])
+        raise InputError(f"{path} has no channels R, G and B, only {found}; save it as RGB")
+    return LayeredImage(image, layers | planes, _metadata(header, path))
+
+
+def _decode(path: PathLike) -> tuple[dict[str, Any], dict[str, Array]]:
+    try:
+        content = as_path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    if not content.startswith(_MAGIC):
+        raise InputError(f"{path} is not an EXR file; render with `-o NAME.exr` to get one")
+    try:
+        file = OpenEXR.File(io.BytesIO(content), separate_channels=True)
+        planes = {name: plane.pixels.astype(np.float32) for name, plane in file.channels().items()}
+        return dict(file.header()), planes
+    except (RuntimeError, ValueError, IndexError):
+        raise InputError(f"{path} is damaged or cut short; render or copy it again") from None
+
+
+def _metadata(header: dict[str, Any], path: PathLike) -> dict[str, Any]:
+    if _ATTRIBUTE not in header:
+        return {}
+    try:
+        metadata = dict(json.loads(header[_ATTRIBUTE]))
+        is_newer = metadata.pop("version") > FORMAT_VERSION
+    except (ValueError, TypeError, KeyError):
+        raise InputError(f"{path}: the `{_ATTRIBUTE}` header is damaged; render it again") from None
+    if is_newer:
+        raise InputError(f"{path} was written by a newer pathtracer; upgrade to read it")
+    return metadata

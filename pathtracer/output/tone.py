@@ -1,0 +1,47 @@
+"""From linear radiance to what a display shows."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pathtracer.errors import InputError
+from pathtracer.scene.values import Array
+
+_BRIGHTEST = 1e6  # white under every curve, and safe to square
+
+
+def luminance(image: Array) -> Array:
+    """ITU-R BT.709."""
+    weighted: Array = image @ np.array([0.2126, 0.7152, 0.0722])
+    return weighted
+
+
+def encode_srgb(linear: Array) -> Array:
+    """IEC 61966-2-1."""
+    return np.where(linear <= 0.0031308, 12.92 * linear, 1.055 * linear ** (1 / 2.4) - 0.055)
+
+
+def decode_srgb(encoded: Array) -> Array:
+    return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
+
+
+def _filmic(linear: Array) -> Array:
+    """Narkowicz 2016, "ACES Filmic Tone Mapping Curve", at the exposure of ACES itself."""
+    x = 0.6 * linear
+    return x * (2.51 * x + 0.03) / (x * (2.43 * x + 0.59) + 0.14)
+
+
+TONE_MAPS: dict[str, Callable[[Array], Array]] = {"srgb": lambda linear: linear, "filmic": _filmic}
+
+
+def to_display(image: Array, exposure: float = 0.0, tone_map: str = "srgb") -> Array:
+    """8-bit sRGB pixels. `exposure` is in stops."""
+    if tone_map not in TONE_MAPS:
+        raise InputError(f"no tone map is named {tone_map!r}; choose {' or '.join(TONE_MAPS)}")
+    if not -64 <= exposure <= 64:
+        raise InputError(f"the exposure is {exposure}; give a number of stops from -64 to 64")
+    with np.errstate(over="ignore"):
+        exposed = np.nan_to_num(image * np.float32(2.0**exposure)).clip(0, _BRIGHTEST)
+    shown = encode_srgb(TONE_MAPS[tone_map](exposed).clip(0, 1))
+    pixels: Array = np.rint(255 * shown).astype(np.uint8)
+    return pixels
