@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from pathlib import Path
+from unicodedata import normalize
 
 _EXCERPT_WIDTH = 100
 
@@ -16,7 +17,11 @@ def closest(word: str, choices: Iterable[str]) -> str | None:
 def did_you_mean(word: str, choices: Iterable[str]) -> str:
     """A remark to append to a message; empty when no choice is close."""
     match = closest(word, choices)
-    return "" if match is None else f" (did you mean {match!r}?)"
+    if match is None:
+        return ""
+    if match != word and normalize("NFC", match) == normalize("NFC", word):
+        return f" (did you mean {match!r}? Its accents are encoded differently; copy it from here)"
+    return f" (did you mean {match!r}?)"
 
 
 def not_among(kind: str, word: object, choices: list[str]) -> str:

@@ -20,6 +20,11 @@ _ZERO_PATTERNS = {
     (False, True): "utf-16-le",
     (True, False): "utf-16-be",
 }
+# The five bytes that Windows-1252 leaves undefined keep their numbers.
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="ignore") or chr(byte)
+    for byte in range(0x80, 0x100)
+}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -57,14 +62,10 @@ def _decode(data: bytes, path: Path) -> str:
             ) from None
         line = data.count(b"\n", 0, error.start) + 1
     warnings.warn(
-        f"{path}:{line}: not UTF-8, so it was read as Windows-1252; "
-        "save it as UTF-8 if names come out wrong",
+        f"{path}:{line}: characters that are not UTF-8 were read as Windows-1252; "
+        "save the file as UTF-8 if names come out wrong",
         SceneWarning,
         stacklevel=2,
     )
-    # Windows-1252 leaves five bytes undefined. Escaping them keeps distinct names distinct.
-    return (
-        data.removeprefix(codecs.BOM_UTF8)
-        .decode("cp1252", errors="surrogateescape")
-        .translate({0xDC00 + byte: byte for byte in range(0x80, 0xA0)})
-    )
+    # Only the stray bytes, so that one pasted character does not garble the rest of a UTF-8 file.
+    return data.decode("utf-8", errors="surrogateescape").translate(_STRAY_BYTES)

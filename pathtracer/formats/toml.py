@@ -10,7 +10,7 @@ from pathtracer.errors import InputError
 from pathtracer.formats.messages import at_line
 from pathtracer.formats.problems import Problem, explain
 from pathtracer.formats.text import read_text
-from pathtracer.formats.toml_lines import KeyLines, tomllib
+from pathtracer.formats.toml_lines import KeyLines, plain_spaces, tomllib
 from pathtracer.scene import Scene
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -19,7 +19,6 @@ VERSION = 1
 _MOST_PROBLEMS = 8
 _SYNTAX_HINTS = {
     r"[“”‘’]": 'use straight quotes, as in "text"',
-    r"[\u00a0\u2000-\u200b\u202f\u3000\ufeff]": "replace the unusual space with a plain one",
     r"[−–]": "use a plain minus sign, -",
     r'"[^"]*\\': "write paths with /, or in 'single quotes'",
     r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
@@ -36,7 +35,7 @@ def read(path: Path) -> Scene:
 
 def read_model(path: Path, model: type[_Model], version: int) -> _Model:
     """A TOML file of format `version` or older, validated by `model`."""
-    text = read_text(path)
+    text = plain_spaces(read_text(path))
     table = _parse(path, text)
     problems = _version_problems(table.pop("version", 1), version)
     if not problems:

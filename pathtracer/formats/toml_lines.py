@@ -12,17 +12,24 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
-__all__ = ["KeyLines", "tomllib"]
+__all__ = ["KeyLines", "plain_spaces", "tomllib"]
 
-_TOKEN = re.compile(
-    r"""
+_FLAGS = re.VERBOSE | re.DOTALL
+_COMMENT_OR_STRING = r"""
     \#[^\n]*
     | "{3} (?:\\.|[^\\])*? "{3,5} | '{3} .*? '{3,5}
     | " (?:\\.|[^"\\])* " | '[^']*'
-    | [\[\]{}=,\n] | [^\s\[\]{}=,\#"']+
-    """,
-    re.VERBOSE | re.DOTALL,
-)
+"""
+_TOKEN = re.compile(_COMMENT_OR_STRING + r"""| [\[\]{}=,\n] | [^\s\[\]{}=,\#"']+ """, _FLAGS)
+_ODD_SPACE = r"[\u00a0\u2000-\u200b\u202f\u3000\ufeff]"
+
+
+def plain_spaces(text: str) -> str:
+    """Replaces no-break and similar spaces, as pasted from web pages, except within strings."""
+    if not re.search(_ODD_SPACE, text):
+        return text
+    pattern = re.compile(f"({_COMMENT_OR_STRING}) | {_ODD_SPACE}", _FLAGS)
+    return pattern.sub(lambda match: match[1] or " ", text)
 
 
 class KeyLines:

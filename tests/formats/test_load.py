@@ -39,6 +39,20 @@ def test_legacy_code_page_is_read_with_a_warning(tmp_path):
         assert load(path) == load(SAMPLE)
 
 
+def test_a_stray_byte_leaves_the_rest_as_utf_8(tmp_path):
+    path = tmp_path / "scene.toml"
+    path.write_bytes(TEXT.encode() + b"# \xb0\n")
+    with pytest.warns(SceneWarning):
+        assert load(path) == load(SAMPLE)
+
+
+def test_no_break_spaces_count_as_spaces_outside_strings(tmp_path):
+    path = tmp_path / "scene.toml"
+    text = TEXT.replace(" = ", "\u00a0=\u00a0").replace("floor", "a\u00a0b")
+    path.write_text(text, encoding="utf-8")
+    assert load(path).shapes[0].name == "a\u00a0b"
+
+
 @pytest.mark.parametrize("data", [b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", codecs.BOM_UTF16_LE + b"a\0b"])
 def test_binary_and_damaged_files(tmp_path, data):
     (tmp_path / "scene.toml").write_bytes(data)
