@@ -87,7 +87,7 @@ class Comparison:
 def compare(a: LayeredImage, b: LayeredImage, tolerance: float = DEFAULT_TOLERANCE) -> Comparison:
     """`tolerance` is the relative difference that passes however little noise there is."""
     _check(a.image, b.image, tolerance)
-    valid = (np.isfinite(a.image) & np.isfinite(b.image)).all(axis=-1, keepdims=True)
+    valid = np.asarray((np.isfinite(a.image) & np.isfinite(b.image)).all(axis=-1, keepdims=True))
     first, second = (np.where(valid, p.image, 0).astype(np.float64) for p in (a, b))
     brightness = (np.abs(first) + np.abs(second)) / 2
     dark = _DARK * brightness.mean() or 1.0
@@ -98,7 +98,7 @@ def compare(a: LayeredImage, b: LayeredImage, tolerance: float = DEFAULT_TOLERAN
 
     height, width, _ = first.shape
     sizes = list(_tile_sizes(max(height, width)))
-    failed = ~valid[..., 0]
+    failed: Array = ~valid[..., 0]
     regions = []
     for size in sizes:
         sums, levels = _tile_sums(difference, size), _tile_sums(level, size)
@@ -107,7 +107,8 @@ def compare(a: LayeredImage, b: LayeredImage, tolerance: float = DEFAULT_TOLERAN
         scores = _normal_score(excess / error, min(9 * size**2, height * width))
         limit = -NormalDist().inv_cdf(_FALSE_ALARMS / (2 * len(sizes) * sums.size))  # Bonferroni
         if not failed.any():
-            failed = (scores > limit).any(axis=-1).repeat(size, 0).repeat(size, 1)[:height, :width]
+            tiles = scores.max(axis=-1) > limit
+            failed = tiles.repeat(size, 0).repeat(size, 1)[:height, :width]
         at = np.unravel_index(scores.argmax(), scores.shape)
         x, y = int(at[1]) * size, int(at[0]) * size
         bounds = x, y, min(size, width - x), min(size, height - y)

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from matplotlib import style
@@ -12,7 +13,7 @@ from matplotlib.ticker import FuncFormatter
 from pathtracer.scene.values import Array
 
 _INK, _FAINT, _BLUE, _ORANGE = "#1b1f24", "#5c6670", "#3573b9", "#c2570c"
-_STYLE = ["default", {"mathtext.fontset": "cm", "text.color": _INK}]  # whatever the user's own is
+_STYLE: list[Any] = ["default", {"mathtext.fontset": "cm"}]  # whatever the user's own is
 _PANEL, _GAP, _MARGIN = 2.4, 0.12, 0.62  # inches
 _HEAD, _MIDDLE, _FOOT = 1.6, 0.5, 0.65
 _WIDEST_SHEET = 8000  # pixels
@@ -39,10 +40,10 @@ def sheet(columns: Sequence[Column]) -> bytes:
     upper, lower = _FOOT + tall + _MIDDLE, _FOOT
 
     def write(x: float, y: float, text: str, size: int, colour: str = _INK, turn: int = 0) -> None:
-        place = x / width, y / height
-        figure.text(*place, text, size=size, color=colour, rotation=turn, ha="center", va="center")
+        place, align = (x / width, y / height), "center" if turn else "baseline"
+        figure.text(*place, text, size=size, color=colour, rotation=turn, ha="center", va=align)
 
-    write(width / 2, height - 0.42, r"$L = E + KE + K^2E + \cdots$", 25)
+    write(width / 2, height - 0.55, r"$L = E + KE + K^2E + \cdots$", 25)
     write(_MARGIN / 2 + 0.05, upper + tall / 2, "Term", 14, _FAINT, 90)
     write(_MARGIN / 2 + 0.05, lower + tall / 2, "Partial sum", 14, _FAINT, 90)
     for k, column in enumerate(columns):
@@ -53,11 +54,11 @@ def sheet(columns: Sequence[Column]) -> bytes:
             axes.set_axis_off()
         symbol, meaning, partial_sum = _labels(k, is_rest=k == len(columns) - 1)
         centre = left + _PANEL / 2
-        write(centre, upper + tall + 0.52, symbol, 21)
-        write(centre, upper + tall + 0.18, f"{meaning}, {_percent(column.share)}", 12, _FAINT)
+        write(centre, upper + tall + 0.43, symbol, 21)
+        write(centre, upper + tall + 0.13, f"{meaning}, {_percent(column.share)}", 12, _FAINT)
         if column.gain > 1:
-            write(centre, upper - 0.19, f"brightened \u00d7{column.gain:,}", 12, _ORANGE)
-        write(centre, lower - 0.3, partial_sum, 17)
+            write(centre, upper - 0.24, f"brightened \u00d7{column.gain:,}", 12, _ORANGE)
+        write(centre, lower - 0.37, partial_sum, 17)
     dpi = float(np.clip(pixels_wide / _PANEL, 120, 240))
     return _png(figure, min(dpi, _WIDEST_SHEET / width))
 
@@ -66,12 +67,13 @@ def sheet(columns: Sequence[Column]) -> bytes:
 def energy_plot(shares: Sequence[float]) -> bytes:
     """Each term's share of the light; on a log scale, geometric decay is a straight line."""
     last = len(shares) - 1
-    figure = Figure(figsize=(11, 4.4), layout="constrained")
+    figure = Figure(figsize=(11, 4.4), layout="tight")
     linear, logarithmic = figure.subplots(1, 2)
     bars = linear.bar(range(last + 1), shares, color=[_BLUE] * last + [_FAINT])
     linear.plot(np.cumsum(shares), "o-", color=_ORANGE, label="partial sum", markersize=4)
     if last <= 10:
-        linear.bar_label(bars, [_percent(share) for share in shares], padding=5, size=9)
+        backing = {"facecolor": "white", "edgecolor": "none", "pad": 1}
+        linear.bar_label(bars, list(map(_percent, shares)), padding=6, size=9, bbox=backing)
     linear.set(title="Share of the image's luminance", ylim=(0, 1.1))
     linear.legend(frameon=False, loc="center right")
     lit = [k for k in range(last) if shares[k] > 0]
