@@ -1,0 +1,1 @@
+"""Taichi code: one set of functions for every backend."""

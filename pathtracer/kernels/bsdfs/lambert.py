@@ -1,0 +1,26 @@
+"""The ideal diffuse reflector, f = albedo / pi. Other broad lobes borrow its sampling."""
+
+from pathtracer.backend.language import Float, Ref, Vec3, ti
+from pathtracer.kernels.maths import PI, mean
+from pathtracer.kernels.warps import cosine_hemisphere
+
+
+@ti.func
+def density(wi: Vec3) -> Float:
+    return ti.max(wi.z, 0.0) * (1 / PI)
+
+
+@ti.func
+def evaluate(scene: Ref, lobe: Ref, wo: Vec3, wi: Vec3) -> Ref:
+    pdf = density(wi)
+    return lobe.colour * pdf, pdf
+
+
+@ti.func
+def sample(scene: Ref, lobe: Ref, wo: Vec3, u: Vec3) -> Ref:
+    return cosine_hemisphere(u.xy), Vec3(0)
+
+
+@ti.func
+def albedo(scene: Ref, lobe: Ref, wo: Vec3) -> Float:
+    return mean(lobe.colour)

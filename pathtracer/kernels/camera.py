@@ -1,0 +1,23 @@
+"""Rays from the camera."""
+
+from pathtracer.backend.language import Float, Int, Ref, Vec2, Vec3, ti
+from pathtracer.kernels.maths import unit
+from pathtracer.kernels.ray import Ray
+from pathtracer.packing.layout import FILTER_STEPS
+
+
+@ti.func
+def camera_ray(frame: Ref, pixel: Int, u: Ref) -> Ray:
+    """Offsets are drawn in proportion to the pixel filter, so every sample weighs the same."""
+    row = pixel // frame.width
+    center = Vec2(pixel - row * frame.width, row) + 0.5
+    place = center + Vec2(_filter_offset(frame, u[0]), _filter_offset(frame, u[1]))
+    screen = Vec3(2 * place / Vec2(frame.width, frame.height) - 1, 1)
+    return Ray(frame.origin @ screen, unit(frame.direction @ screen))
+
+
+@ti.func
+def _filter_offset(frame: Ref, u: Float) -> Float:
+    step = ti.cast(u * FILTER_STEPS, Int)
+    low, high = frame.at("filter", step), frame.at("filter", step + 1)
+    return low + (high - low) * (u * FILTER_STEPS - step)

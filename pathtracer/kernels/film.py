@@ -1,0 +1,48 @@
+"""Adding samples to a pixel's sums."""
+
+from pathtracer.backend.language import Float, Int, Ref, Vec3, ti
+from pathtracer.kernels.maths import is_finite
+from pathtracer.kernels.tables import Bundle
+from pathtracer.packing.layout import FILM_INVALID, FILM_SAMPLES, FILM_SQUARES, FILM_TERMS
+
+_BRIGHTEST_SQUARED = 1e17  # keeps the sum of squares finite
+
+
+@ti.func
+def begin_sample(film: Ref, slot: Int, term_count: Int, shared: Ref) -> Ref:
+    """`shared` says whether other threads add to the same pixel."""
+    address, last_term = slot * (FILM_TERMS + 3 * term_count), term_count - 1
+    total, invalid = Vec3(0), 0.0
+    return Bundle(
+        film=film, address=address, last_term=last_term, shared=shared, total=total, invalid=invalid
+    )
+
+
+@ti.func
+def add_light(sample: Ref, term: Int, radiance: Vec3) -> None:
+    """Records light that scattered `term` times on its way to the camera."""
+    if is_finite(radiance.sum()):
+        sample.total += radiance
+        first = FILM_TERMS + 3 * ti.min(term, sample.last_term)
+        for channel in ti.static(range(3)):
+            _add(sample, first + channel, radiance[channel])
+    else:
+        sample.invalid = 1.0
+
+
+@ti.func
+def end_sample(sample: Ref) -> None:
+    _add(sample, FILM_SAMPLES, 1.0)
+    if sample.invalid > 0:
+        _add(sample, FILM_INVALID, 1.0)
+    for channel in ti.static(range(3)):
+        _add(sample, FILM_SQUARES + channel, ti.min(sample.total[channel], _BRIGHTEST_SQUARED) ** 2)
+
+
+@ti.func
+def _add(sample: Ref, field: Int, value: Float) -> None:
+    index = sample.address + field
+    if ti.static(sample.shared):
+        ti.atomic_add(sample.film[index], value)
+    else:
+        sample.film[index] = sample.film[index] + value  # += would be atomic

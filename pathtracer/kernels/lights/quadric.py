@@ -1,0 +1,54 @@
+"""An emitting quadric: by its cone if it is a round sphere seen from outside, else by area."""
+
+from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
+from pathtracer.kernels.lights.common import LightSample, per_solid_angle, surface_sample
+from pathtracer.kernels.maths import PI, frame_about, safe_sqrt, unit
+from pathtracer.kernels.quadrics import quadric_point, to_unit_shape
+from pathtracer.kernels.tables import Record
+from pathtracer.kernels.warps import uniform_cap
+from pathtracer.packing.layout import QUADRIC
+
+
+@ti.func
+def sample(scene: Ref, light: Ref, position: Vec3, u: Vec2) -> LightSample:
+    quadric = Record(scene.records, QUADRIC, light.primitive)
+    height = _cone_height(light, position)
+    local = uniform_cap(u, ti.select(height > 0, height, 2.0))
+    if height > 0:
+        # Where that direction meets the sphere, in units of its radius.
+        towards = light.a - position
+        sine = towards.norm() / light.radius * local.xy.norm()
+        depth = safe_sqrt(1 - sine * sine)
+        sideways = unit(Vec3(local.xy, 0)) * local.z - Vec3(0, 0, local.xy.norm())
+        outwards = (sine * sideways - depth * local) @ frame_about(unit(towards))
+        local = unit(quadric.to_local @ outwards)
+    spot, normal, error = quadric_point(quadric, local)
+    density = _density(quadric, height, position, local, spot, normal)
+    return surface_sample(position, spot, normal, error, light.emission, density)
+
+
+@ti.func
+def pdf(scene: Ref, light: Ref, position: Vec3, point: Ref) -> Float:
+    quadric = Record(scene.records, QUADRIC, light.primitive)
+    local, height = to_unit_shape(quadric, point.position), _cone_height(light, position)
+    return _density(quadric, height, position, local, point.position, point.normal)
+
+
+@ti.func
+def _cone_height(light: Ref, position: Vec3) -> Float:
+    """1 - cos of the cone's half angle, or 0 where there is no cone."""
+    sine2 = light.radius**2 / ti.max((light.a - position).norm_sqr(), 1e-30)
+    return ti.select(sine2 < 0.9999, sine2 / (1 + safe_sqrt(1 - sine2)), 0.0)
+
+
+@ti.func
+def _density(
+    quadric: Ref, height: Float, position: Vec3, local: Vec3, spot: Vec3, normal: Vec3
+) -> Float:
+    density = 0.0
+    if height > 0:
+        density = 1 / (2 * PI * height)
+    else:
+        stretch = ti.abs(quadric.to_world.determinant()) * (local @ quadric.to_local).norm()
+        density = per_solid_angle(1 / (4 * PI * stretch), position, spot, normal)
+    return density

@@ -1,0 +1,63 @@
+"""An emitting triangle, sampled by solid angle from nearby and by area from afar."""
+
+from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
+from pathtracer.kernels.lights.common import LightSample, per_solid_angle, surface_sample
+from pathtracer.kernels.maths import PI, circle, safe_sqrt, unit
+from pathtracer.kernels.surface import triangle_error
+from pathtracer.kernels.tables import Bundle
+
+_NEAR = 0.15  # area over distance squared, from which the dearer sampling pays
+_SOLID_ANGLES = (2e-3, 6.2)  # outside these, float32 cannot sample the spherical triangle
+
+
+@ti.func
+def sample(scene: Ref, light: Ref, position: Vec3, u: Vec2) -> LightSample:
+    a, b, c, normal = light.a, light.b, light.c, light.normal
+    seen = _seen_from(light, position)
+    spot, density = Vec3(0), 0.0
+    if seen.solid_angle > 0:
+        direction = _spherical_triangle(seen, u)
+        spot = position + direction * normal.dot(a - position) / ti.min(
+            normal.dot(direction), -1e-9
+        )
+        spot -= normal * normal.dot(spot - a)
+        density = 1 / seen.solid_angle
+    else:
+        root = ti.sqrt(u.x)
+        spot = b + root * ((1 - u.y) * (a - b) + u.y * (c - b))
+        density = per_solid_angle(1 / light.area, position, spot, normal)
+    error = triangle_error(a, b, c, normal, spot)
+    return surface_sample(position, spot, normal, error, light.emission, density)
+
+
+@ti.func
+def pdf(scene: Ref, light: Ref, position: Vec3, point: Ref) -> Float:
+    solid_angle = _seen_from(light, position).solid_angle
+    by_area = per_solid_angle(1 / light.area, position, point.position, light.normal)
+    return ti.select(solid_angle > 0, 1 / ti.max(solid_angle, 1e-9), by_area)
+
+
+@ti.func
+def _seen_from(light: Ref, position: Vec3) -> Ref:
+    """The spherical triangle. Its solid angle is 0 where sampling by area is to be used."""
+    a, b, c = light.a - position, light.b - position, light.c - position
+    volume, solid_angle = 0.0, 0.0
+    if (9 * light.area > _NEAR * (a + b + c).norm_sqr()) & (light.normal.dot(a) < 0):
+        a, b, c = unit(a), unit(b), unit(c)
+        volume = ti.abs(a.dot(b.cross(c)))
+        # Van Oosterom and Strackee 1983
+        solid_angle = 2 * ti.atan2(volume, 1 + a.dot(b) + b.dot(c) + c.dot(a))
+        if (ti.min(solid_angle, volume) < _SOLID_ANGLES[0]) | (solid_angle > _SOLID_ANGLES[1]):
+            solid_angle = 0.0
+    return Bundle(a=a, b=b, c=c, volume=volume, solid_angle=solid_angle)
+
+
+@ti.func
+def _spherical_triangle(seen: Ref, u: Vec2) -> Vec3:
+    """Arvo 1995, in the half-angle form of Peters 2021."""
+    a, b, c = seen.a, seen.b, seen.c
+    half = circle(u.x * seen.solid_angle / (4 * PI))
+    mirror = (seen.volume * half.x - (a + b).dot(c) * half.y) * a + (1 + a.dot(b)) * half.y * c
+    end = 2 * a.dot(mirror) / mirror.dot(mirror) * mirror - a
+    drop = u.y * (end - b).norm_sqr() / 2
+    return (1 - drop) * b + safe_sqrt(drop * (2 - drop)) * unit(end - end.dot(b) * b)

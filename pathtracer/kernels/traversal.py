@@ -1,0 +1,129 @@
+"""Finding what a ray hits."""
+
+from pathtracer.backend.language import Bool, Float, Int, Ref, Vec3, ti
+from pathtracer.kernels.maths import FAR, lowest_bit
+from pathtracer.kernels.quadrics import quadric_distance
+from pathtracer.kernels.ray import ROUNDING, Hit, Ray
+from pathtracer.kernels.tables import Bundle, Record
+from pathtracer.kernels.triangles import nearest_in_leaf, shear_along, sort_key
+from pathtracer.packing.layout import LEAF, NODE, NONE, QUADRIC, WIDTH, Child, words
+
+
+@ti.func
+def intersect(scene: Ref, ray: Ray) -> Hit:
+    return _trace(scene, ray, FAR / 2, False)
+
+
+@ti.func
+def occluded(scene: Ref, ray: Ray, distance: Float) -> Bool:
+    return _trace(scene, ray, distance, True).primitive != NONE
+
+
+@ti.func
+def _trace(scene: Ref, ray: Ref, limit: Float, any_hit: Ref) -> Hit:
+    hit = Hit(limit, NONE, 0)
+    if ti.static(scene.features.stack_size):
+        _walk_tree(scene, ray, hit, any_hit)
+    else:
+        shear = shear_along(ray)
+        for index in range(scene.header.leaf_count):
+            _visit_leaf(scene, index * words(LEAF), shear, hit)
+        if ti.static(scene.features.quadrics):
+            for index in range(scene.header.quadric_count):
+                _visit_quadric(scene, scene.header.first_quadric + index * words(QUADRIC), ray, hit)
+    return hit
+
+
+@ti.func
+def _visit_leaf(scene: Ref, address: Int, shear: Ref, hit: Ref) -> None:
+    key = nearest_in_leaf(scene, address, shear)
+    nearer = key < ti.bit_cast(hit.distance, Int)
+    hit.distance = ti.select(nearer, ti.bit_cast(key, Float), hit.distance)
+    hit.primitive = ti.select(nearer, address << 2 | Child.LEAF, hit.primitive)
+    hit.lane = ti.select(nearer, key & (WIDTH - 1), hit.lane)
+
+
+@ti.func
+def _visit_quadric(scene: Ref, address: Int, ray: Ref, hit: Ref) -> None:
+    distance = quadric_distance(Record(scene.records, QUADRIC, address), ray)
+    if distance < hit.distance:
+        hit.distance, hit.primitive = distance, address << 2 | Child.QUADRIC
+
+
+@ti.func
+def _walk_tree(scene: Ref, ray: Ref, hit: Ref, any_hit: Ref) -> None:
+    """Depth first, nearest child first. The stack holds pairs of a sort key and a reference."""
+    shear, slabs = shear_along(ray), _slabs_along(ray)
+    current, top = scene.header.root, 0
+    while current != NONE:
+        kind, address = current & 3, current >> 2
+        current = NONE
+        if kind == Child.NODE:
+            current = _visit_node(scene, address, slabs, hit.distance, top, any_hit)
+        else:
+            if ti.static(scene.features.quadrics):
+                if kind == Child.QUADRIC:
+                    _visit_quadric(scene, address, ray, hit)
+            if kind == Child.LEAF:
+                _visit_leaf(scene, address, shear, hit)
+            if ti.static(any_hit):
+                if hit.primitive != NONE:
+                    top = 0
+        while (current == NONE) & (top > 0):
+            top -= 2
+            in_reach = scene.stack[top] <= ti.bit_cast(hit.distance, Int) + WIDTH
+            current = ti.select(in_reach, scene.stack[top + 1], NONE)
+
+
+@ti.func
+def _slabs_along(ray: Ref) -> Ref:
+    """For distance = plane * scale - shift, widened so that rounding never loses a box."""
+    backwards = ray.direction < 0
+    sign = ti.select(backwards, Vec3(-1), Vec3(1))
+    scale = sign / ti.max(ti.abs(ray.direction), 1e-18)
+    slack = sign * ROUNDING * ti.abs(ray.origin).max()
+    axis = ti.Vector([0, WIDTH, 2 * WIDTH])
+    near = axis + ti.cast(backwards, Int) * (3 * WIDTH)
+    far = 2 * axis + 3 * WIDTH - near
+    far_scale = scale * (1 + 2 * ROUNDING)
+    near_shift, far_shift = (ray.origin + slack) * scale, (ray.origin - slack) * far_scale
+    return Bundle(near=(near, scale, near_shift), far=(far, far_scale, far_shift))
+
+
+@ti.func
+def _plane_distances(node: Ref, lane: Int, side: Ref) -> Vec3:
+    first, scale, shift = side
+    planes = Vec3([node.at("bounds", first[axis] + lane) for axis in ti.static(range(3))])
+    return planes * scale - shift
+
+
+@ti.func
+def _visit_node(scene: Ref, address: Int, slabs: Ref, limit: Float, top: Ref, any_hit: Ref) -> Int:
+    """Returns the nearest child that the ray enters, and stacks the others."""
+    node = Record(scene.nodes, NODE, address)
+    keys = ti.Vector.zero(Int, WIDTH)
+    entered = 0
+    for lane in range(WIDTH):
+        enter = ti.max(_plane_distances(node, lane, slabs.near).max(), 0.0)
+        leave = ti.min(_plane_distances(node, lane, slabs.far).min(), limit)
+        keys[lane] = sort_key(enter, lane) & 0x7FFFFFFF
+        entered |= ti.select(enter <= leave, 1 << lane, 0)
+    child = NONE
+    if entered:
+        nearest, bottom = keys[lowest_bit(entered)], top
+        entered &= entered - 1
+        while entered:
+            key = keys[lowest_bit(entered)]
+            entered &= entered - 1
+            nearest, farther = ti.min(nearest, key), ti.max(nearest, key)
+            place = top
+            if ti.static(not any_hit):
+                while place > bottom and scene.stack[place - 2] < farther:
+                    scene.stack[place] = scene.stack[place - 2]
+                    scene.stack[place + 1] = scene.stack[place - 1]
+                    place -= 2
+            scene.stack[place] = farther
+            scene.stack[place + 1] = node.at("child", farther & (WIDTH - 1))
+            top += 2
+        child = node.at("child", nearest & (WIDTH - 1))
+    return child

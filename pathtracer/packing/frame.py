@@ -1,0 +1,64 @@
+"""The camera and the settings, as the FRAME record."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pathtracer.packing.layout import FILTER_STEPS, FRAME
+from pathtracer.packing.space import Space, box_corners
+from pathtracer.scene import Camera, Settings
+from pathtracer.scene.values import Array
+
+_UNLIMITED = 2**30
+
+
+def _blackman_harris(x: Array) -> Array:
+    weights = (0.35875, 0.48829, 0.14128, 0.01168)  # Harris 1978
+    return np.asarray(sum(a * np.cos(k * np.pi * x / 1.5) for k, a in enumerate(weights)))
+
+
+# Radius in pixels, and profile along each axis.
+_FILTERS: dict[str, tuple[float, Callable[[Array], Array]]] = {
+    "box": (0.5, np.ones_like),
+    "tent": (1.0, lambda x: 1 - np.abs(x)),
+    "gaussian": (2.0, lambda x: np.exp(-2 * x**2) - np.exp(-8)),
+    "blackman-harris": (1.5, _blackman_harris),
+}
+
+
+def term_count(settings: Settings) -> int:
+    return 1 if settings.terms is None else settings.terms + 2
+
+
+def pack_frame(camera: Camera, settings: Settings, space: Space) -> Array:
+    frame = np.zeros(1, FRAME)
+    width, height = frame["width"], frame["height"] = settings.size
+    frame["seed"] = np.uint32(settings.seed).view(np.int32)
+    frame["max_bounces"] = _UNLIMITED if settings.max_bounces is None else settings.max_bounces
+    frame["term_count"] = term_count(settings)
+    frame["sample_lights"] = settings.strategy != "bsdf"
+    frame["sample_bsdfs"] = settings.strategy != "light"
+    frame["origin"], frame["direction"] = _ray_matrices(camera, width / height, space)
+    frame["filter"] = _filter_offsets(settings.filter)
+    return frame.view(np.int32)
+
+
+def _ray_matrices(camera: Camera, aspect: float, space: Space) -> tuple[Array, Array]:
+    right, up, forward = camera.axes()
+    half_height = np.tan(np.radians(camera.fov) / 2)
+    direction = np.column_stack([right * half_height * aspect, -up * half_height, forward])
+    position = space.point(camera.position)
+    # Rays start just short of the scene, or a distant camera's would lose their precision.
+    nearest = ((box_corners(space.bounds) - position) @ forward).min()
+    origin = direction * max(0.0, nearest - 0.125)
+    origin[:, 2] += position
+    return origin, direction
+
+
+def _filter_offsets(name: str) -> Array:
+    radius, profile = _FILTERS[name]
+    edges = np.linspace(-radius, radius, 4 * FILTER_STEPS + 1)
+    cumulative = np.append(0, np.cumsum(profile((edges[1:] + edges[:-1]) / 2)))
+    return np.asarray(
+        np.interp(np.linspace(0, cumulative[-1], FILTER_STEPS + 1), cumulative, edges)
+    )

@@ -1,0 +1,50 @@
+"""A table under construction."""
+
+import numpy as np
+
+from pathtracer.packing.layout import Layout, words
+from pathtracer.scene.values import Array
+
+_CACHE_LINE = 64
+
+
+def aligned_words(count: int) -> Array:
+    """Zeros that start on a cache line, so that no vector load straddles two."""
+    spare = np.zeros(count + _CACHE_LINE // 4, np.int32)
+    skip = -spare.ctypes.data % _CACHE_LINE // 4
+    return spare[skip : skip + count]
+
+
+class Heap:
+    """Hands out addresses. Records stay writable until `finish` joins them."""
+
+    def __init__(self) -> None:
+        self._blocks: list[tuple[int, Array]] = []
+        self._size = 0
+
+    def add(self, block: Array, align: int = 1) -> int:
+        address = self._size + -self._size % align
+        self._blocks.append((address, block))
+        self._size = address + block.nbytes // 4
+        return address
+
+    def allocate(self, layout: Layout, count: int, align: int = 1) -> tuple[int, Array]:
+        block = aligned_words(count * words(layout)).view(layout)
+        return self.add(block, align), block
+
+    def put(self, layout: Layout, **fields: object) -> int:
+        """Adds one record; fields that are not given are zero."""
+        block = np.zeros(1, layout)
+        for name, value in fields.items():
+            block[name] = value
+        return self.add(block)
+
+    def finish(self) -> Array:
+        blocks, self._blocks = self._blocks, []
+        if len(blocks) == 1:
+            return blocks[0][1].reshape(-1).view(np.int32)
+        table = aligned_words(self._size)
+        while blocks:
+            address, block = blocks.pop()
+            table[address : address + block.nbytes // 4] = block.reshape(-1).view(np.int32)
+        return table

@@ -1,0 +1,71 @@
+"""Every shape as triangles or as a quadric, not yet transformed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pathtracer.packing.space import box_corners
+from pathtracer.scene import Box, Mesh, Quad, Sphere
+from pathtracer.scene.shapes import Surface
+from pathtracer.scene.transform import normalized, scaling, transform_points, translation
+from pathtracer.scene.values import Array
+
+_QUAD_FACES = np.array([[0, 1, 2], [0, 2, 3]])
+_QUAD_UVS = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
+_BOX_SIDES = np.array(
+    [[0, 1, 3, 2], [5, 4, 6, 7], [0, 4, 5, 1], [3, 7, 6, 2], [4, 0, 2, 6], [1, 5, 7, 3]]
+)
+
+
+@dataclass(frozen=True)
+class Triangles:
+    vertices: Array
+    faces: Array
+    normals: Array | None
+    uvs: Array | None
+
+    def bounds(self, matrix: Array) -> Array:
+        columns = transform_points(matrix, self.vertices).T
+        return np.array([[axis.min() for axis in columns], [axis.max() for axis in columns]])
+
+
+@dataclass(frozen=True)
+class Quadric:
+    """The unit sphere with its poles on z, under `matrix`."""
+
+    matrix: Array
+
+    def bounds(self, matrix: Array) -> Array:
+        placed = matrix @ self.matrix
+        reach = np.linalg.norm(placed[:3, :3], axis=1)
+        return np.array([placed[:3, 3] - reach, placed[:3, 3] + reach])
+
+
+def primitive_of(shape: Surface) -> Triangles | Quadric:
+    match shape:
+        case Sphere():
+            return Quadric(translation(shape.center) @ scaling(shape.radius))
+        case Quad():
+            return Triangles(shape.corners, _QUAD_FACES, None, _QUAD_UVS)
+        case Box():
+            vertices = box_corners(np.array([shape.min, shape.max]))[_BOX_SIDES].reshape(-1, 3)
+            faces = np.concatenate([_QUAD_FACES + 4 * side for side in range(6)])
+            return Triangles(vertices, faces, None, np.tile(_QUAD_UVS, (6, 1)))
+    assert isinstance(shape, Mesh)
+    normals = shape.normals
+    if normals is None and shape.smooth:
+        normals = smooth_normals(shape.vertices, shape.faces)
+    return Triangles(shape.vertices, shape.faces, normals, shape.uvs)
+
+
+def smooth_normals(vertices: Array, faces: Array) -> Array:
+    """Face normals weighted by their angle at the vertex (Thürmer and Wüthrich 1998)."""
+    corners = [vertices.take(faces[:, k], axis=0).astype(np.float64) for k in range(3)]
+    edges = [normalized(corners[(k + 1) % 3] - corners[k]) for k in range(3)]
+    face_normals = normalized(np.cross(edges[0], edges[1]))
+    sums = np.zeros((len(vertices), 3))
+    for k in range(3):
+        angles = np.arccos(np.clip(-np.einsum("ij,ij->i", edges[k], edges[k - 1]), -1, 1))
+        for axis in range(3):
+            sums[:, axis] += np.bincount(faces[:, k], angles * face_normals[:, axis], len(sums))
+    return normalized(sums)

@@ -1,0 +1,43 @@
+"""The working space: the scene, moved to the origin and scaled to about unit size.
+
+This is done in float64, so that kernels get the full precision of float32 wherever the scene
+stands and whatever its units are.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pathtracer.scene.transform import scaling, translation
+from pathtracer.scene.values import Array
+
+
+@dataclass(frozen=True)
+class Space:
+    center: Array
+    scale: float
+    bounds: Array
+    """The lowest and the highest corner of everything, in the working space."""
+
+    @classmethod
+    def around(cls, boxes: list[Array]) -> "Space":
+        if not boxes:
+            return cls(np.zeros(3), 1.0, np.zeros((2, 3)))
+        corners = np.array(boxes)
+        bounds = np.array([corners[:, 0].min(axis=0), corners[:, 1].max(axis=0)])
+        # The median follows the detail rather than a vast floor.
+        center = np.median(corners.mean(axis=1), axis=0)
+        scale = 2.0 ** -np.ceil(np.log2(np.abs(bounds - center).max() or 1))
+        return cls(center, float(scale), (bounds - center) * scale)
+
+    @property
+    def matrix(self) -> Array:
+        return scaling(self.scale) @ translation(-self.center)
+
+    def point(self, points: object) -> Array:
+        return (np.asarray(points, dtype=np.float64) - self.center) * self.scale
+
+
+def box_corners(bounds: Array) -> Array:
+    """The eight corners; bit 2, 1 or 0 of the index picks the high x, y or z."""
+    return np.stack(np.meshgrid(*bounds.T, indexing="ij"), axis=-1).reshape(8, 3)

@@ -1,0 +1,58 @@
+"""The sums of all samples so far, in float64."""
+
+import numpy as np
+
+from pathtracer.packing.layout import FILM_INVALID, FILM_SQUARES, FILM_TERMS
+from pathtracer.scene.values import Array
+
+_DARK = 0.01  # keeps relative error from blowing up in black pixels
+_PIXELS_FOR_NOISE = 2**14
+
+
+def pixel_words(term_count: int) -> int:
+    return FILM_TERMS + 3 * term_count
+
+
+class Film:
+    """`sums` has a row for each pixel, laid out as `layout.FILM_*` says."""
+
+    def __init__(self, size: tuple[int, int], term_count: int) -> None:
+        self.width, self.height = size
+        self.term_count = term_count
+        self.sums = np.zeros((self.width * self.height, pixel_words(term_count)))
+        self.spp = 0
+
+    @property
+    def invalid_samples(self) -> int:
+        return int(self.sums[:, FILM_INVALID].sum())
+
+    def image(self) -> Array:
+        return self._picture(self._mean(self.sums))
+
+    def term(self, k: int) -> Array:
+        return self._picture(_term_sum(self.sums, k) / max(self.spp, 1))
+
+    def variance(self) -> Array:
+        return self._picture(self._variance(self.sums))
+
+    def noise(self) -> float:
+        """The root mean square of the relative standard error, from a spread of pixels."""
+        sums = self.sums[:: len(self.sums) // _PIXELS_FOR_NOISE | 1]
+        return float(np.sqrt(np.mean(self._variance(sums) / (self._mean(sums) ** 2 + _DARK))))
+
+    def _mean(self, sums: Array) -> Array:
+        total = sum(_term_sum(sums, k) for k in range(self.term_count))
+        return np.asarray(total / max(self.spp, 1))
+
+    def _variance(self, sums: Array) -> Array:
+        if self.spp < 2:
+            return np.zeros((len(sums), 3))
+        spread = sums[:, FILM_SQUARES : FILM_SQUARES + 3] / self.spp - self._mean(sums) ** 2
+        return np.asarray(np.maximum(spread, 0) / (self.spp - 1))
+
+    def _picture(self, pixels: Array) -> Array:
+        return pixels.astype(np.float32).reshape(self.height, self.width, 3)
+
+
+def _term_sum(sums: Array, k: int) -> Array:
+    return sums[:, FILM_TERMS + 3 * k : FILM_TERMS + 3 * k + 3]

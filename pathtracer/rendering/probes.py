@@ -1,0 +1,85 @@
+"""Asks the kernels about single BSDFs and single rays, for tests and plots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pathtracer.backend import choose
+from pathtracer.backend.runtime import start
+from pathtracer.kernels.probes import ROW, probe_bsdf, probe_rays
+from pathtracer.packing.pack import pack
+from pathtracer.scene import Camera, Material, Quad, Scene
+from pathtracer.scene.values import Array
+
+_SWATCH = np.array([[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0]])
+
+
+class _Probe:
+    def __init__(self, scene: Scene, backend: str) -> None:
+        self._packed, self._backend = pack(scene), choose(backend)
+
+    def _run(self, kernel: Any, *columns: ArrayLike) -> Array:
+        inputs = np.hstack(np.broadcast_arrays(*map(np.atleast_2d, columns)))
+        rows = np.zeros((len(inputs), ROW), np.float32)
+        rows[:, : inputs.shape[1]] = inputs
+        device = start(self._backend)
+        buffer = device.upload(rows)
+        device.launch(
+            kernel, self._packed.features, *map(device.upload, self._packed.tables), buffer
+        )
+        return device.download(buffer).reshape(-1, ROW).astype(np.float64)
+
+
+@dataclass(frozen=True)
+class BsdfSamples:
+    direction: Array
+    weight: Array
+    pdf: Array
+    singular: Array
+
+
+class BsdfProbe(_Probe):
+    """Directions are in the local frame: z is the front's normal, and x the tangent."""
+
+    def __init__(self, materials: Sequence[Material], backend: str = "cpu") -> None:
+        swatches = tuple(
+            Quad(corners=_SWATCH + (2 * index, 0, 0), material=material)
+            for index, material in enumerate(materials)
+        )
+        camera = Camera(position=(0, 0, 1), look_at=(0, 0, 0))
+        super().__init__(Scene(camera=camera, shapes=swatches), backend)
+
+    def evaluate(self, index: int, wo: ArrayLike, wi: ArrayLike) -> Array:
+        """f |cos wi|."""
+        return self._ask(index, wo, wi, (0.5, 0.5, 0.5))[:, :3]
+
+    def pdf(self, index: int, wo: ArrayLike, wi: ArrayLike) -> Array:
+        return self._ask(index, wo, wi, (0.5, 0.5, 0.5))[:, 3]
+
+    def sample(self, index: int, wo: ArrayLike, u: ArrayLike) -> BsdfSamples:
+        rows = self._ask(index, wo, wo, np.minimum(np.asarray(u)[..., :3], 1 - 2**-24))
+        direction, weight, pdf = rows[:, 4:7], rows[:, 7:10], rows[:, 10]
+        return BsdfSamples(direction, weight, pdf, (pdf == 0) & weight.any(axis=1))
+
+    def _ask(self, index: int, wo: ArrayLike, wi: ArrayLike, u: ArrayLike) -> Array:
+        middle = self._packed.space.point((2 * index + 0.5, 0.5, 0))
+        return self._run(probe_bsdf, wo, wi, u, middle)
+
+
+class RayProbe(_Probe):
+    def __init__(self, scene: Scene, backend: str = "cpu") -> None:
+        super().__init__(scene, backend)
+
+    def intersect(self, origins: ArrayLike, directions: ArrayLike) -> tuple[Array, Array]:
+        """Distances and shape indices; infinity and -1 for a miss."""
+        space = self._packed.space
+        distance, shape = self._run(probe_rays, space.point(origins), directions).T[:2]
+        return np.where(shape < 0, np.inf, distance / space.scale), shape.astype(int)
+
+    def occluded(self, origins: ArrayLike, directions: ArrayLike, distances: ArrayLike) -> Array:
+        space = self._packed.space
+        lengths = np.minimum(np.reshape(distances, (-1, 1)) * space.scale, 1e29)
+        return self._run(probe_rays, space.point(origins), directions, lengths)[:, 2] > 0
