@@ -1,0 +1,37 @@
+"""Shapes, renders and statistics that several tests share."""
+
+import numpy as np
+from scipy.spatial import ConvexHull
+
+import pathtracer as pt
+from tests.physics.directions import dot, random_directions
+
+STANDARD_ERRORS = 5
+
+
+def render(scene, backend="cpu", **settings):
+    result = pt.render(scene, backend=backend, **settings)
+    assert result.invalid_samples == 0
+    return result
+
+
+def ball_mesh(vertex_count, **fields):
+    """A closed convex mesh inscribed in the unit sphere, facing outwards."""
+    vertices = random_directions(np.random.default_rng(7), vertex_count).astype(np.float32)
+    faces = ConvexHull(vertices).simplices
+    a, b, c = vertices[faces].transpose(1, 0, 2)
+    inward = dot(np.cross(b - a, c - a), a) < 0
+    faces[inward] = faces[inward, ::-1]
+    return pt.Mesh(vertices=vertices, faces=faces, **fields)
+
+
+def assert_mean(image, expected, precision=0.005):
+    """The pixels are independent estimates of `expected`, whose spread gives their mean's error.
+
+    That error must be under `precision` (relative), so that noise cannot excuse a wrong answer.
+    """
+    pixels = image.reshape(-1, 3).astype(float)
+    mean, error = pixels.mean(axis=0), pixels.std(axis=0) / np.sqrt(len(pixels))
+    report = f"{mean} ± {error}, expected {expected}"
+    assert (abs(mean - expected) <= STANDARD_ERRORS * error + 2e-4 * expected).all(), report
+    assert (error <= precision * expected).all(), f"too noisy to tell: {report}"

@@ -1,0 +1,173 @@
+"""What every BSDF must satisfy, for each variant in the catalogue."""
+
+from functools import partial
+from typing import get_args
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.stats import qmc
+
+from pathtracer.rendering.probes import BsdfProbe
+from pathtracer.scene import Material, OrenNayar
+from tests.physics import chi_square, formulas
+from tests.physics.catalogue import CATALOGUE, OREN_NAYAR_BOUNDS
+from tests.physics.directions import at_degrees, random_directions, spherical
+
+NAMES = list(CATALOGUE)
+DRAWS = 50_000
+SIGNIFICANCE = 1e-5  # of each of some 150 tests, so that a new sampler rarely fails by chance
+VIEWS = [at_degrees(0), at_degrees(50, 30), at_degrees(78, 250), at_degrees(140, 100)]
+UNIFORMS = np.random.default_rng(1).random((DRAWS, 4), dtype=np.float32)
+STRATIFIED = qmc.Sobol(4, seed=2).random(2**14).astype(np.float32).clip(max=1 - 2**-24)
+FLIP = np.array([1, 1, -1])
+OPAQUE = {"lambert", "oren-nayar", "cook-torrance"}
+
+
+def names_of(types):
+    return [name for name in NAMES if CATALOGUE[name].material.type in types]
+
+
+every_variant = pytest.mark.parametrize("name", NAMES)
+
+
+@pytest.fixture(scope="module")
+def probe():
+    return BsdfProbe([variant.material for variant in CATALOGUE.values()], backend="cpu")
+
+
+def pairs_above(count):
+    """Half are unrelated, and half lie near the mirror direction, where glossy lobes are large."""
+    rng = np.random.default_rng(3)
+    theta, phi = rng.uniform(0, 1.45, (2, count)), rng.uniform(0, 2 * np.pi, (2, count))
+    theta[1, ::2] = theta[0, ::2] * rng.uniform(0.8, 1, count // 2)
+    phi[1, ::2] = phi[0, ::2] + rng.normal(np.pi, 0.2, count // 2)
+    return spherical(theta, phi)
+
+
+def sampling_p_value(probe, name, wo, pdf):
+    samples = probe.sample(NAMES.index(name), wo, UNIFORMS)
+    return chi_square.p_value(samples.direction[(samples.pdf > 0) & ~samples.singular], DRAWS, pdf)
+
+
+def test_the_catalogue_covers_every_type_of_material():
+    types = set(get_args(get_args(Material)[0]))
+    assert {type(variant.material) for variant in CATALOGUE.values()} == types
+
+
+@every_variant
+def test_samples_follow_the_pdf(probe, name):
+    for wo in VIEWS:
+        pdf = partial(probe.pdf, NAMES.index(name), wo)
+        assert sampling_p_value(probe, name, wo, pdf) > SIGNIFICANCE, wo
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        pytest.param(lambda pdf, wi: 0.99 * pdf(wi), id="unnormalised"),
+        pytest.param(lambda pdf, wi: pdf(wi) * (1 + 0.15 * wi[:, 0]), id="skewed"),
+        pytest.param(lambda pdf, wi: (wi[:, 2] > 0) / (2 * np.pi), id="uniform"),
+    ],
+)
+def test_chi_square_rejects_a_wrong_pdf(probe, spoil):
+    pdf = partial(probe.pdf, NAMES.index("lambert"), VIEWS[1])
+    assert sampling_p_value(probe, "lambert", VIEWS[1], partial(spoil, pdf)) < SIGNIFICANCE
+
+
+@every_variant
+def test_a_sample_weighs_value_over_pdf(probe, name):
+    index, wo = NAMES.index(name), random_directions(np.random.default_rng(4), 2000)
+    wo = wo[abs(wo[:, 2]) > 0.02]
+    samples = probe.sample(index, wo, UNIFORMS[: len(wo)])
+    failed = (samples.pdf == 0) & ~samples.singular
+    assert failed.mean() < 0.7
+    assert not samples.weight[failed].any()
+    assert_allclose(np.linalg.norm(samples.direction[~failed], axis=1), 1, atol=1e-4)
+
+    smooth = ~failed & ~samples.singular
+    pdf = probe.pdf(index, wo, samples.direction)[smooth]
+    value = probe.evaluate(index, wo, samples.direction)[smooth]
+    assert_allclose(samples.pdf[smooth], pdf, rtol=2e-3)
+    assert_allclose(samples.weight[smooth], value / pdf[:, None], rtol=2e-3, atol=1e-6)
+
+
+@every_variant
+def test_whatever_scatters_light_can_be_sampled(probe, name):
+    index, rng = NAMES.index(name), np.random.default_rng(5)
+    wo, wi = random_directions(rng, 4000), random_directions(rng, 4000)
+    scatters = probe.evaluate(index, wo, wi).max(axis=1) > 1e-6
+    assert (probe.pdf(index, wo, wi)[scatters] > 0).all()
+
+
+@every_variant
+def test_extreme_inputs_give_finite_answers(probe, name):
+    ends = np.array([0, 0.5, 1 - 2**-24])
+    u = np.stack(np.meshgrid(*[ends] * 4), axis=-1).reshape(-1, 4)
+    index = NAMES.index(name)
+    for wo in np.array([(0, 0, 1), (0, 0, -1), (1, 0, 0), (0, 1, 1e-7), (0.6, 0.8, 1e-20)]):
+        samples = probe.sample(index, wo, u)
+        wi = np.array([wo, -wo, -wo * FLIP, (0, 0, 1), (0, 1, 0)])
+        answers = (
+            samples.weight,
+            samples.pdf,
+            probe.evaluate(index, wo, wi),
+            probe.pdf(index, wo, wi),
+        )
+        for answer in answers:
+            assert (np.isfinite(answer) & (answer >= 0)).all(), wo
+
+
+@every_variant
+def test_reflection_is_reciprocal(probe, name):
+    index, (a, b) = NAMES.index(name), pairs_above(1000)
+    forward = probe.evaluate(index, a, b) / b[:, 2:]
+    assert_allclose(probe.evaluate(index, b, a) / a[:, 2:], forward, rtol=5e-4, atol=1e-6)
+
+
+@every_variant
+def test_no_energy_is_gained(probe, name):
+    variant = CATALOGUE[name]
+    slack = variant.tolerance + 2e-3  # the second part is for the estimate's noise
+    for wo in [*VIEWS, at_degrees(70), at_degrees(70, 90), at_degrees(87, 45)]:
+        albedo = probe.sample(NAMES.index(name), wo, STRATIFIED).weight.mean(axis=0, dtype=float)
+        assert 0 < albedo.max() <= variant.albedo_bound + slack, wo
+        if variant.lossless:
+            assert_allclose(albedo, 1, atol=slack, err_msg=str(wo))
+
+
+@pytest.mark.parametrize(("model", "bound"), OREN_NAYAR_BOUNDS.items())
+def test_the_documented_gain_is_that_of_the_published_model(model, bound):
+    views = at_degrees(np.array([0, 40, 70, 85, 89.9]))
+    largest = max(
+        formulas.albedo(partial(formulas.oren_nayar, material), views, rows=16).max()
+        for sigma in (5, 11, 17, 20, 25, 30, 45, 60, 90)
+        for material in [OrenNayar(albedo=1, sigma=sigma, model=model)]
+    )
+    assert bound - 0.01 < largest <= bound
+
+
+@every_variant
+def test_values_match_the_published_formulas(probe, name):
+    variant, (wo, wi) = CATALOGUE[name], pairs_above(60)
+    expected = formulas.BRDFS[variant.material.type](variant.material, wo, wi)
+    actual = probe.evaluate(NAMES.index(name), wo, wi) / wi[:, 2:]
+    assert_allclose(actual, expected, rtol=variant.tolerance, atol=variant.tolerance / 100)
+
+
+@pytest.mark.parametrize("name", names_of({"cook-torrance"}))
+def test_singular_samples_are_fresnel_mirrors(probe, name):
+    for wo in VIEWS[:3]:
+        samples = probe.sample(NAMES.index(name), wo, STRATIFIED)
+        assert_allclose(samples.direction[samples.singular] + wo * FLIP, 0, atol=1e-5)
+        reflected = samples.weight[samples.singular].sum(axis=0, dtype=float) / len(STRATIFIED)
+        expected = formulas.mirror_albedo(CATALOGUE[name].material, wo[None])[0]
+        assert_allclose(reflected, expected, rtol=3e-3)
+
+
+@pytest.mark.parametrize("name", names_of(OPAQUE))
+def test_opaque_surfaces_reflect_on_both_sides_and_transmit_nothing(probe, name):
+    evaluate, (wo, wi) = partial(probe.evaluate, NAMES.index(name)), pairs_above(200)
+    assert_allclose(evaluate(wo * FLIP, wi * FLIP), evaluate(wo, wi), rtol=1e-4, atol=1e-7)
+    assert not evaluate(wo, wi * FLIP).any()
+    assert not evaluate(wo * FLIP, wi).any()

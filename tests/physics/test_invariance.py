@@ -1,0 +1,79 @@
+"""Changes of units, place, lens and sampling strategy that must leave the picture as it is."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import pathtracer as pt
+from pathtracer.scene.transform import to_matrix, transform_points
+from pathtracer.testing import assert_same_render
+from tests.physics.support import STANDARD_ERRORS, render
+
+SETTINGS = {"size": (32, 32), "spp": 64, "terms": 4}
+PLACES = {
+    "tiny": {"scale": 1e-6},
+    "huge": {"scale": 1e3},
+    "moved": {"translate": (1e5, 1e5, -1e5)},
+}
+
+
+def transformed(scene, step):
+    matrix, camera = to_matrix(step), scene.camera
+    position, look_at = transform_points(matrix, [camera.position, camera.look_at])
+    return scene.replace(
+        camera=camera.replace(position=position, look_at=look_at),
+        shapes=[shape.replace(transform=matrix @ shape.transform) for shape in scene.shapes],
+    )
+
+
+def energies(result):
+    return np.mean([*result.terms, result.rest], axis=(1, 2, 3), dtype=float)
+
+
+def assert_same_paths(actual, expected):
+    """With one seed most paths are the same, so each term must agree far within its noise."""
+    assert_same_render(actual, expected)
+    assert_allclose(energies(actual), energies(expected), rtol=5e-3)
+
+
+@cache
+def untransformed(name, backend):
+    return render(pt.load(name), backend, **SETTINGS)
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("name", ["cornell-box", "cornell-brdfs"])
+def test_units_and_place_do_not_matter(backend, name, place):
+    moved = render(transformed(pt.load(name), PLACES[place]), backend, **SETTINGS)
+    assert_same_paths(moved, untransformed(name, backend))
+
+
+def through_a_long_lens(distance, backend):
+    """The middle 440 mm of the box, which is 550 mm wide, seen from a little to one side."""
+    middle, away = np.array([278, 273, 280]), np.array([0.06, 0.04, -1])
+    fov = np.degrees(2 * np.arctan(220 / distance))
+    camera = pt.Camera(position=middle + distance * away, look_at=middle, fov=fov)
+    return render(pt.load("cornell-box").replace(camera=camera), backend, **SETTINGS)
+
+
+def test_the_distance_of_a_long_lens_does_not_matter(backend):
+    assert_same_paths(through_a_long_lens(1e7, backend), through_a_long_lens(2e5, backend))
+
+
+@pytest.mark.parametrize("strategy", ["light", "bsdf"])
+def test_each_strategy_alone_agrees_with_mis(strategy):
+    scene = pt.load("cornell-brdfs")
+    alone, both = (
+        [
+            render(scene, **{**SETTINGS, "spp": spp}, strategy=name, seed=seed)
+            for seed in range(first_seed, first_seed + 12)
+        ]
+        for name, spp, first_seed in [(strategy, 64, 0), ("mis", 16, 100)]
+    )
+    assert_same_render(alone[0], untransformed("cornell-brdfs", "cpu"))
+    a, b = (np.array([energies(result) for result in results]) for results in (alone, both))
+    error = np.sqrt((a.var(axis=0, ddof=1) + b.var(axis=0, ddof=1)) / len(a))
+    assert (abs(a.mean(axis=0) - b.mean(axis=0)) < STANDARD_ERRORS * error).all()
+    assert (error < 0.03 * b.mean(axis=0)).all()

@@ -1,0 +1,150 @@
+"""The BVH against brute force, and rays that must not slip between triangles."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import pathtracer as pt
+from pathtracer.rendering.probes import RayProbe
+from pathtracer.scene.transform import normalized, transform_points
+from tests.physics.directions import dot, random_directions
+from tests.physics.support import ball_mesh
+
+CAMERA = pt.Camera(position=(0, 0, 5), look_at=(0, 0, 0))
+# Present in every scene, far from the rays' targets, so that all scenes share one kernel.
+BYSTANDERS = [
+    pt.Sphere(center=(0, 9, 0), radius=0.1),
+    pt.Sphere(center=(0, 9, 0), radius=0.1, transform={"scale": (1, 2, 3)}),
+    pt.Mesh(vertices=np.eye(3) + 9, faces=[(0, 1, 2)]),
+]
+
+
+def probe_of(shapes, backend):
+    return RayProbe(pt.Scene(camera=CAMERA, shapes=shapes), backend=backend)
+
+
+def triangle_distances(mesh, origins, directions):
+    """Every ray against every triangle's plane, then against its three edges."""
+    corners = transform_points(mesh.transform, mesh.vertices)[mesh.faces].transpose(1, 0, 2)
+    normal = np.cross(corners[1] - corners[0], corners[2] - corners[0])
+    distance = (dot(corners[0], normal) - origins @ normal.T) / (directions @ normal.T)
+    inside = distance > 0
+    for start, end in zip(corners, np.roll(corners, -1, axis=0), strict=True):
+        inward = np.cross(normal, end - start)
+        inside &= origins @ inward.T + distance * (directions @ inward.T) >= dot(start, inward)
+    return np.where(inside, distance, np.inf).min(axis=1)
+
+
+def sphere_distances(sphere, origins, directions):
+    inverse = np.linalg.inv(sphere.transform)
+    o, d = transform_points(inverse, origins) - sphere.center, directions @ inverse[:3, :3].T
+    root = np.sqrt(dot(o, d) ** 2 - dot(d, d) * (dot(o, o) - sphere.radius**2))
+    roots = (np.array([-root, root]) - dot(o, d)) / dot(d, d)
+    return np.where(roots > 0, roots, np.inf).min(axis=0)
+
+
+def brute_force(shapes, origins, directions):
+    """The distance along each ray to each shape."""
+    distances = {"mesh": triangle_distances, "sphere": sphere_distances}
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.stack([distances[s.type](s, origins, directions) for s in shapes], axis=1)
+
+
+def mesh_of(triangles):
+    vertices = np.asarray(triangles, dtype=np.float32).reshape(-1, 3)
+    return pt.Mesh(vertices=vertices, faces=np.arange(len(vertices)).reshape(-1, 3))
+
+
+def soup(rng, count, size):
+    return rng.uniform(-1, 1, (count, 1, 3)) + size * rng.normal(size=(count, 3, 3))
+
+
+def spheres(rng, count):
+    for index in range(count):
+        scale = rng.uniform(0.5, 1.5, 3) if index % 2 else 1
+        transform = {"scale": scale, "rotate": 10 * index, "axis": (1, 2, 3)}
+        yield pt.Sphere(center=rng.uniform(-1, 1, 3), radius=0.2, transform=transform)
+
+
+def degenerate(rng):
+    points, lines = soup(rng, 100, 0), soup(rng, 100, 0.3)[:, [0, 1, 1]]
+    return [mesh_of(points), mesh_of(lines), mesh_of(soup(rng, 50, 0.3))]
+
+
+def nested(rng):
+    """Sizes in geometric progression, for which splits by area make a very deep tree."""
+    return [mesh_of((rng.normal(size=(300, 3, 3)) + 1) * 0.85 ** np.arange(300)[:, None, None])]
+
+
+LARGE_TRIANGLE = [(-2, -2, 0.1), (2, -2, 0), (0, 2, 0)]
+SCENES = {
+    "one-triangle": lambda rng: [mesh_of([LARGE_TRIANGLE])],
+    "soup": lambda rng: [mesh_of(soup(rng, 250, size)) for size in (0.02, 0.05, 0.1, 0.2)],
+    "flat": lambda rng: [mesh_of(soup(rng, 200, 0.2) * (1, 0, 1))],
+    "spheres": lambda rng: list(spheres(rng, 60)),
+    "mixed": lambda rng: [*spheres(rng, 20), mesh_of(soup(rng, 200, 0.15))],
+    "degenerate": degenerate,
+    "coincident": lambda rng: [mesh_of([LARGE_TRIANGLE] * 150)] * 2,
+    "concentric": lambda rng: [pt.Sphere(radius=0.03 * k) for k in range(1, 40)],
+    "nested": nested,
+}
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_the_bvh_agrees_with_brute_force(backend, name):
+    rng = np.random.default_rng(11)
+    shapes = [*SCENES[name](rng), *BYSTANDERS]
+    origins = rng.uniform(-1.2, 1.2, (1500, 3)).astype(np.float32).astype(float)
+    directions = random_directions(rng, len(origins))
+    directions[:300] = np.tile([*np.eye(3), *-np.eye(3)], (50, 1))  # with zeros of both signs
+    to_each = brute_force(shapes, origins, directions)
+    nearest = to_each.min(axis=1)
+    hits = np.isfinite(nearest)
+    assert 50 < hits.sum() < len(hits)
+
+    probe = probe_of(shapes, backend)
+    distance, shape = probe.intersect(origins, directions)
+    assert_allclose(distance, nearest, rtol=1e-4, atol=1e-5)
+    assert_array_equal(shape >= 0, hits)
+    assert_allclose(to_each[hits, shape[hits]], nearest[hits], rtol=1e-4, atol=1e-5)
+
+    limits = rng.uniform(0, 2, len(origins))
+    assert_array_equal(probe.occluded(origins, directions, limits), nearest < limits)
+
+
+def test_rays_miss_an_empty_scene():
+    directions = random_directions(np.random.default_rng(12), 10)
+    distance, shape = probe_of([], "cpu").intersect(np.zeros((10, 3)), directions)
+    assert np.isinf(distance).all()
+    assert (shape == -1).all()
+
+
+def tiled_cube(tiles=6):
+    """Its edges lie in the planes of the BVH's boxes, where a careless box test loses rays."""
+    ticks = np.linspace(-1, 1, tiles + 1)
+    grid = np.stack(np.meshgrid(ticks, ticks, [1.0]), axis=-1)[:, :, 0]
+    a, b, c, d = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
+    side = np.stack([a, b, c, a, c, d], axis=2).reshape(-1, 3, 3)
+    return mesh_of([np.roll(side * sign, axis, axis=2) for axis in range(3) for sign in (1, -1)])
+
+
+@pytest.mark.parametrize("mesh", [ball_mesh(500), tiled_cube()], ids=["ball", "cube"])
+@pytest.mark.parametrize(("scale", "shift"), [(1, 0), (1e-6, 0), (1e3, 0), (1, 100)])
+def test_no_ray_escapes_through_an_edge_or_a_vertex(backend, mesh, scale, shift):
+    rng = np.random.default_rng(13)
+    vertices = (mesh.vertices * scale + shift).astype(np.float32)
+    starts = vertices[mesh.faces].reshape(-1, 3).astype(float)
+    ends = vertices[np.roll(mesh.faces, 1, axis=1)].reshape(-1, 3)
+    along = [0, 0, 0.5, *rng.random((5, len(starts), 1))]
+    targets = np.concatenate([starts + t * (ends - starts) for t in along])
+    origins = rng.uniform(-0.4, 0.4, targets.shape)
+    origins[::3] = 0
+    origins = (origins * scale + shift).astype(np.float32)
+    directions, lengths = normalized(targets - origins), np.linalg.norm(targets - origins, axis=1)
+
+    bystanders = [s.replace(transform=[s.transform, {"scale": scale}]) for s in BYSTANDERS]
+    probe = probe_of([mesh.replace(vertices=vertices), *bystanders], backend)
+    distance, shape = probe.intersect(origins, directions)
+    assert np.count_nonzero(shape != 0) == 0
+    assert_allclose(distance, lengths, rtol=1e-3)
+    assert probe.occluded(origins, directions, 2 * lengths).all()
