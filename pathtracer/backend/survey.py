@@ -35,8 +35,8 @@ class Availability:
     problem: str = ""
     software: bool = False
     """A GPU interface emulated on the CPU: right, but slow."""
-    largest_buffer: int = 2**33 - 4
-    """In bytes. Kernels address 32-bit words with signed 32-bit integers."""
+    largest_buffer: int = 2**31
+    """In bytes."""
 
 
 def survey() -> list[Availability]:

@@ -7,7 +7,7 @@ from pathtracer.kernels.ray import ROUNDING, Ray
 from pathtracer.kernels.tables import Record
 from pathtracer.kernels.triangles import barycentrics
 from pathtracer.packing import layout
-from pathtracer.packing.layout import NONE, WIDTH, Child, words
+from pathtracer.packing.layout import NONE, Child, words
 
 _LEAST_VIEW_COSINE = 0.01
 
@@ -48,12 +48,12 @@ def surface_at(scene: Ref, ray: Ref, hit: Ref) -> SurfacePoint:
 def _on_triangle(scene: Ref, ray: Ref, hit: Ref, point: Ref) -> Int:
     """Fills in `point`, and returns the triangle's index in its shape if that emits."""
     leaf, lane = Record(scene.leaves, layout.LEAF, hit.primitive >> 2), hit.lane
-    weights = barycentrics(leaf, lane, ray)
-    a = leaf.strided("corners", lane, WIDTH)
-    b = leaf.strided("corners", lane + 3 * WIDTH, WIDTH)
-    c = leaf.strided("corners", lane + 6 * WIDTH, WIDTH)
+    weights = barycentrics(scene, leaf.address, lane, ray)
+    a = leaf.lane("corners", lane)
+    b = leaf.lane("corners", lane, 3)
+    c = leaf.lane("corners", lane, 6)
     point.position = a + weights.y * (b - a) + weights.z * (c - a)
-    point.normal = leaf.strided("normal", lane, WIDTH)
+    point.normal = leaf.lane("normal", lane)
     point.shading_normal = point.normal
     point.error = triangle_error(a, b, c, point.normal, point.position)
     point.surface = leaf.at("surface", lane)

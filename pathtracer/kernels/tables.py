@@ -5,22 +5,8 @@ from typing import Any
 import numpy as np
 
 from pathtracer.backend.language import Float, Int, Ref, ti
-from pathtracer.packing.layout import FRAME, HEADER, Features, Layout, offset
-
-
-@ti.func
-def _word(table: Ref, address: Int) -> Int:
-    return table[address]
-
-
-@ti.func
-def _copy(value: Int) -> Int:
-    return value
-
-
-@ti.func
-def _tensor(elements: Ref) -> Ref:
-    return ti.Matrix(elements)
+from pathtracer.backend.shortcuts import subscript, tensor, variable
+from pathtracer.packing.layout import FRAME, HEADER, MOST_WORDS, WIDTH, Features, Layout, offset
 
 
 class Bundle:
@@ -38,31 +24,33 @@ class Record:
     _data_oriented = True
 
     def __init__(self, table: Any, layout: Layout, address: Any) -> None:
-        self._table, self._layout, self.address = table, layout, _copy(address)
+        self._table, self._layout = table, layout
+        # The mask proves to LLVM that no sum overflows, without which it vectorises nothing.
+        self.address = variable(address & (MOST_WORDS - 1))
 
     def __getattr__(self, field: str) -> Any:
         if field not in (self._layout.names or ()):
             raise AttributeError(field)
         shape = self._layout[field].shape
         if not shape:
-            return self.at(field, 0)
-        indices = np.arange(np.prod(shape)).reshape(shape).tolist()
+            return self.at(field)
+        skips = np.arange(np.prod(shape)).reshape(shape).tolist()
         if len(shape) == 1:
-            return _tensor([self.at(field, index) for index in indices])
-        return _tensor([[self.at(field, index) for index in row] for row in indices])
+            return tensor([self.at(field, skip=skip) for skip in skips])
+        return tensor([[self.at(field, skip=skip) for skip in row] for row in skips])
 
-    def at(self, field: str, index: Any) -> Any:
-        """One element of an array field, counted as if it were flat."""
-        word = _word(self._table, self.address + offset(self._layout, field) + index)
-        return ti.bit_cast(word, Float) if self._layout[field].base.kind == "f" else word
+    def at(self, field: str, index: Any = 0, skip: int = 0) -> Any:
+        """Element `skip + index` of an array field, counted as if it were flat."""
+        word = subscript(self._table, self.address + index + (offset(self._layout, field) + skip))
+        return ti.bit_cast(word, Float) if self._layout[field].base.kind == "f" else word + 0
 
-    def strided(self, field: str, first: Any, stride: int) -> Any:
-        """Three elements of an array field, as a vector."""
-        return _tensor([self.at(field, first + axis * stride) for axis in range(3)])
+    def lane(self, field: str, lane: Any, row: int = 0) -> Any:
+        """A vector from three rows of lanes."""
+        return tensor([self.at(field, lane, (row + axis) * WIDTH) for axis in range(3)])
 
 
 def local_array(length: int, kind: Any) -> Any:
-    return _tensor([ti.cast(0, kind)] * length)
+    return tensor([ti.cast(0, kind)] * length)
 
 
 @ti.func

@@ -1,11 +1,12 @@
 """Finding what a ray hits."""
 
-from pathtracer.backend.language import Bool, Float, Int, Ref, Vec3, ti
+from pathtracer.backend.language import Bool, Float, Int, Ref, Uint, Vec3, ti
+from pathtracer.backend.shortcuts import subscript
 from pathtracer.kernels.maths import FAR, lowest_bit
 from pathtracer.kernels.quadrics import quadric_distance
 from pathtracer.kernels.ray import ROUNDING, Hit, Ray
 from pathtracer.kernels.tables import Bundle, Record
-from pathtracer.kernels.triangles import nearest_in_leaf, shear_along, sort_key
+from pathtracer.kernels.triangles import nearest_in_leaf, shear_along
 from pathtracer.packing.layout import LEAF, NODE, NONE, QUADRIC, WIDTH, Child, words
 
 
@@ -37,10 +38,10 @@ def _trace(scene: Ref, ray: Ref, limit: Float, any_hit: Ref) -> Hit:
 @ti.func
 def _visit_leaf(scene: Ref, address: Int, shear: Ref, hit: Ref) -> None:
     key = nearest_in_leaf(scene, address, shear)
-    nearer = key < ti.bit_cast(hit.distance, Int)
+    nearer = key < ti.bit_cast(hit.distance, Uint)
     hit.distance = ti.select(nearer, ti.bit_cast(key, Float), hit.distance)
     hit.primitive = ti.select(nearer, address << 2 | Child.LEAF, hit.primitive)
-    hit.lane = ti.select(nearer, key & (WIDTH - 1), hit.lane)
+    hit.lane = ti.select(nearer, ti.cast(key, Int) & (WIDTH - 1), hit.lane)
 
 
 @ti.func
@@ -90,11 +91,19 @@ def _slabs_along(ray: Ref) -> Ref:
     return Bundle(near=(near, scale, near_shift), far=(far, far_scale, far_shift))
 
 
-@ti.func
-def _plane_distances(node: Ref, lane: Int, side: Ref) -> Vec3:
+def _open_side(scene: Ref, address: Int, side: Ref) -> Bundle:
+    """The three near or the three far planes of a node's boxes."""
     first, scale, shift = side
-    planes = Vec3([node.at("bounds", first[axis] + lane) for axis in ti.static(range(3))])
-    return planes * scale - shift
+    axes = [Record(scene.nodes, NODE, address + subscript(first, axis)) for axis in range(3)]
+    return Bundle(axes=axes, scale=scale, shift=shift)
+
+
+@ti.func
+def _distance_bits(side: Ref, lane: Int) -> Ref:
+    """As integers, whose maximum needs no test for NaN. Negative ones misorder harmlessly."""
+    planes = Vec3([axis.at("bounds", lane) for axis in ti.static(side.axes)])
+    distances = planes * side.scale - side.shift
+    return ti.Vector([ti.bit_cast(distances[axis], Int) for axis in ti.static(range(3))])
 
 
 @ti.func
@@ -102,11 +111,12 @@ def _visit_node(scene: Ref, address: Int, slabs: Ref, limit: Float, top: Ref, an
     """Returns the nearest child that the ray enters, and stacks the others."""
     node = Record(scene.nodes, NODE, address)
     keys = ti.Vector.zero(Int, WIDTH)
+    near, far = _open_side(scene, address, slabs.near), _open_side(scene, address, slabs.far)
     entered = 0
     for lane in range(WIDTH):
-        enter = ti.max(_plane_distances(node, lane, slabs.near).max(), 0.0)
-        leave = ti.min(_plane_distances(node, lane, slabs.far).min(), limit)
-        keys[lane] = sort_key(enter, lane) & 0x7FFFFFFF
+        enter = ti.max(_distance_bits(near, lane).max(), 0)
+        leave = ti.min(_distance_bits(far, lane).min(), ti.bit_cast(limit, Int))
+        keys[lane] = (enter & -WIDTH) | lane
         entered |= ti.select(enter <= leave, 1 << lane, 0)
     child = NONE
     if entered:

@@ -1,10 +1,8 @@
 """A ray against the eight triangles of a leaf, in one loop that compiles to vector code."""
 
-from pathtracer.backend.language import Float, Int, Ref, Vec2, Vec3, ti
+from pathtracer.backend.language import Float, Int, Ref, Uint, Vec2, Vec3, ti
 from pathtracer.kernels.tables import Record
 from pathtracer.packing.layout import LEAF, WIDTH
-
-NO_KEY = 0x7F000000
 
 
 @ti.func
@@ -36,17 +34,21 @@ def shear_along(ray: Ref) -> Shear:
 
 
 @ti.func
-def _lane_vector(leaf: Ref, field: Ref, index: Int, shear: Ref) -> Vec3:
-    x, y, z = index + shear.x, index + shear.y, index + shear.z
-    return Vec3(leaf.at(field, x), leaf.at(field, y), leaf.at(field, z))
+def _open_leaf(scene: Ref, address: Int, shear: Ref) -> Ref:
+    """The leaf three times, shifted to each of the ray's axes."""
+    return [Record(scene.leaves, LEAF, address + axis) for axis in ti.static((shear.x, shear.y, shear.z))]
+
+
+def _lane_vector(leaf: list[Record], field: str, lane: Int, row: int = 0) -> Vec3:
+    return Vec3([axis.at(field, lane, row * WIDTH) for axis in leaf])
 
 
 @ti.func
 def _test_lane(leaf: Ref, lane: Int, shear: Ref) -> Ref:
     """Whether the ray's line meets the triangle, how far along, and the barycentric weights."""
-    to_a = _lane_vector(leaf, "corners", lane, shear) - shear.origin
-    to_b = _lane_vector(leaf, "corners", lane + 3 * WIDTH, shear) - shear.origin
-    to_c = _lane_vector(leaf, "corners", lane + 6 * WIDTH, shear) - shear.origin
+    to_a = _lane_vector(leaf, "corners", lane) - shear.origin
+    to_b = _lane_vector(leaf, "corners", lane, 3) - shear.origin
+    to_c = _lane_vector(leaf, "corners", lane, 6) - shear.origin
     a = to_a.xy - shear.slope * to_a.z
     b = to_b.xy - shear.slope * to_b.z
     c = to_c.xy - shear.slope * to_c.z
@@ -56,28 +58,27 @@ def _test_lane(leaf: Ref, lane: Int, shear: Ref) -> Ref:
     right = Vec3(b.y * c.x, c.y * a.x, a.y * b.x)
     clockwise = (left.x <= right.x) & (left.y <= right.y) & (left.z <= right.z)
     anticlockwise = (left.x >= right.x) & (left.y >= right.y) & (left.z >= right.z)
-    normal = _lane_vector(leaf, "normal", lane, shear)
+    normal = _lane_vector(leaf, "normal", lane)
     approach = normal.dot(shear.direction)
     crosses = (clockwise != anticlockwise) & (ti.abs(approach) > 0)
     return crosses, normal.dot(to_a) / approach, left - right
 
 
 @ti.func
-def nearest_in_leaf(scene: Ref, address: Int, shear: Ref) -> Int:
-    """The sort key of the nearest triangle ahead, or NO_KEY."""
-    leaf = Record(scene.leaves, LEAF, address)
-    nearest = NO_KEY
+def nearest_in_leaf(scene: Ref, address: Int, shear: Ref) -> Uint:
+    """The sort key of the nearest triangle ahead; without one, more than any distance's."""
+    leaf = _open_leaf(scene, address, shear)
+    keys = ti.Vector.zero(Int, WIDTH)
     for lane in range(WIDTH):
         crosses, distance, _ = _test_lane(leaf, lane, shear)
-        nearest = ti.min(
-            nearest, ti.select(crosses & (distance > 0), sort_key(distance, lane), NO_KEY)
-        )
-    return nearest
+        keys[lane] = sort_key(distance, lane) | ti.select(crosses, 0, -1)
+    # Unsigned, a negative distance is as far as a miss.
+    return ti.cast(keys, Uint).min()
 
 
 @ti.func
-def barycentrics(leaf: Ref, lane: Int, ray: Ref) -> Vec3:
+def barycentrics(scene: Ref, address: Int, lane: Int, ray: Ref) -> Vec3:
     shear = shear_along(ray)
-    areas = _test_lane(leaf, lane, shear)[2]
+    areas = _test_lane(_open_leaf(scene, address, shear), lane, shear)[2]
     weights = ti.abs(areas) + 1e-36
     return weights / weights.sum()

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pathtracer.packing.layout import Layout, words
+from pathtracer.errors import InputError
+from pathtracer.packing.layout import MOST_WORDS, Layout, words
 from pathtracer.scene.values import Array
 
 _CACHE_LINE = 64
@@ -26,6 +27,8 @@ class Heap:
         address = self._size + -self._size % align
         self._blocks.append((address, block))
         self._size = address + block.nbytes // 4
+        if self._size > MOST_WORDS:
+            raise InputError("the scene needs a table of over 2 GiB; use fewer triangles or texels")
         return address
 
     def allocate(self, layout: Layout, count: int, align: int = 1) -> tuple[int, Array]:

@@ -13,6 +13,7 @@ import numpy as np
 Layout = np.dtype[Any]
 WIDTH = 8  # children of a tree node, and triangles of a leaf: one AVX register
 NONE = -1
+MOST_WORDS = 2**29  # in a table; a reference needs two more bits and a sign
 _INT, _FLOAT, _VEC2, _VEC3, _MAT3 = "i4", "f4", "(2,)f4", "(3,)f4", "(3,3)f4"
 _LANES, _INT_LANES, _VEC3_LANES = f"({WIDTH},)f4", f"({WIDTH},)i4", f"(3,{WIDTH})f4"
 

@@ -50,8 +50,8 @@ def _importance(node: Ref, receiver: Ref) -> Ref:
     normal = receiver.normal
     any_side = ti.select(normal.dot(normal) == 0, 1.0, 0.0)
     for lane in range(WIDTH):
-        towards = node.strided("center", lane, WIDTH) - receiver.position
-        extent, axis = node.strided("extent", lane, WIDTH), node.strided("axis", lane, WIDTH)
+        towards = node.lane("center", lane) - receiver.position
+        extent, axis = node.lane("extent", lane), node.lane("axis", lane)
         nearness = 1 / ti.sqrt(ti.max(towards.dot(towards), extent.dot(extent) / 2) + 1e-20)
         sent = (ti.abs(axis).dot(extent) - axis.dot(towards)) * nearness
         received = (ti.abs(normal).dot(extent) + normal.dot(towards)) * nearness + any_side
