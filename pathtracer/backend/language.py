@@ -19,7 +19,7 @@ except ImportError as error:
         f"Taichi does not load ({error}); on Linux it needs libX11 (Debian: libx11-6)"
     ) from error
 
-__all__ = ["Bool", "Float", "Int", "Ref", "Table", "Uint", "Vec2", "Vec3", "Void", "ti"]
+__all__ = ["Bool", "Float", "Int", "Ref", "Struct", "Table", "Uint", "Vec2", "Vec3", "Void", "ti"]
 
 if TYPE_CHECKING:
     Bool: TypeAlias = Any
@@ -31,9 +31,14 @@ if TYPE_CHECKING:
     Ref: TypeAlias = Any
     Table: TypeAlias = Any
     Void: TypeAlias = None
+
+    class Struct:
+        def __init__(self, *fields: Any) -> None: ...
+
 else:
     Bool, Float, Int, Uint = ti.u1, ti.f32, ti.i32, ti.u32
     Vec2, Vec3 = ti.math.vec2, ti.math.vec3
     Ref = ti.template()  # passed by reference, or known when compiling
     Table = ti.types.ndarray(ndim=1, needs_grad=False)
+    Struct = object  # the base of each ti.dataclass
     Void = ()  # a kernel cannot be annotated as returning None

@@ -69,6 +69,7 @@ def start(backend: Availability) -> Device:
                 arch=getattr(ti, backend.name),
                 enable_fallback=False,
                 cfg_optimization=False,  # miscompiles; see _reassigned_vector
+                advanced_optimization=False,  # triples the compile time; LLVM does as well
                 make_cpu_multithreading_loop=False,  # small blocks balance the load
                 cpu_max_num_threads=cpu_threads(),
                 offline_cache_file_path=str(kernel_cache()),

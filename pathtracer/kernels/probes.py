@@ -18,9 +18,10 @@ def _read(rows: Ref, row: Int, column: Int) -> Vec3:
 
 
 @ti.func
-def _write(rows: Ref, row: Int, values: Ref) -> None:
-    for column in ti.static(range(len(values))):
-        rows[row * ROW + column] = values[column]
+def _write(rows: Ref, row: Int, column: Int, values: Ref) -> None:
+    copy = values
+    for index in ti.static(range(copy.n)):
+        rows[row * ROW + column + index] = copy[index]
 
 
 @ti.kernel
@@ -39,8 +40,9 @@ def probe_bsdf(
         bsdf = bsdfs.load(scene, ti.select(point.is_front, surface.front, surface.back), wo * side)
         value, pdf = bsdfs.evaluate(scene, bsdf, _read(rows, row, 3) * side)
         drawn = bsdfs.sample(scene, bsdf, _read(rows, row, 6))
-        direction = drawn.direction * side
-        _write(rows, row, [*value, pdf, *direction, *drawn.weight, drawn.pdf])
+        _write(rows, row, 0, ti.math.vec4(value, pdf))
+        _write(rows, row, 4, drawn.direction * side)
+        _write(rows, row, 7, ti.math.vec4(drawn.weight, drawn.pdf))
 
 
 @ti.kernel
@@ -56,4 +58,4 @@ def probe_rays(
         if hit.primitive != NONE:
             shape = Record(scene.records, SURFACE, surface_at(scene, ray, hit).surface).shape
         blocked = ti.select(occluded(scene, ray, rows[row * ROW + 6]), 1.0, 0.0)
-        _write(rows, row, [hit.distance, shape, blocked])
+        _write(rows, row, 0, Vec3(hit.distance, shape, blocked))

@@ -1,6 +1,6 @@
 """The surface at a hit."""
 
-from pathtracer.backend.language import Bool, Float, Int, Ref, Vec2, Vec3, ti
+from pathtracer.backend.language import Bool, Float, Int, Ref, Struct, Vec2, Vec3, ti
 from pathtracer.kernels.maths import frame_about, unit
 from pathtracer.kernels.quadrics import quadric_point, to_unit_shape
 from pathtracer.kernels.ray import ROUNDING, Ray
@@ -13,7 +13,7 @@ _LEAST_VIEW_COSINE = 0.01
 
 
 @ti.dataclass
-class SurfacePoint:
+class SurfacePoint(Struct):
     """Both normals are on the side that the ray came from."""
 
     position: Vec3

@@ -34,7 +34,7 @@ class Record:
         shape = self._layout[field].shape
         if not shape:
             return self.at(field)
-        skips = np.arange(np.prod(shape)).reshape(shape).tolist()
+        skips: Any = np.arange(np.prod(shape)).reshape(shape).tolist()
         if len(shape) == 1:
             return tensor([self.at(field, skip=skip) for skip in skips])
         return tensor([[self.at(field, skip=skip) for skip in row] for row in skips])

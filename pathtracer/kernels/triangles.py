@@ -1,6 +1,6 @@
 """A ray against the eight triangles of a leaf, in one loop that compiles to vector code."""
 
-from pathtracer.backend.language import Float, Int, Ref, Uint, Vec2, Vec3, ti
+from pathtracer.backend.language import Float, Int, Ref, Struct, Uint, Vec2, Vec3, ti
 from pathtracer.kernels.tables import Record
 from pathtracer.packing.layout import LEAF, WIDTH
 
@@ -12,7 +12,7 @@ def sort_key(distance: Float, lane: Int) -> Int:
 
 
 @ti.dataclass
-class Shear:
+class Shear(Struct):
     """A space in which the ray is the z axis (Woop, Benthin and Wald 2013)."""
 
     x: Int  # where each of its axes starts among a leaf's lanes
@@ -36,7 +36,10 @@ def shear_along(ray: Ref) -> Shear:
 @ti.func
 def _open_leaf(scene: Ref, address: Int, shear: Ref) -> Ref:
     """The leaf three times, shifted to each of the ray's axes."""
-    return [Record(scene.leaves, LEAF, address + axis) for axis in ti.static((shear.x, shear.y, shear.z))]
+    return [
+        Record(scene.leaves, LEAF, address + axis)
+        for axis in ti.static((shear.x, shear.y, shear.z))
+    ]
 
 
 def _lane_vector(leaf: list[Record], field: str, lane: Int, row: int = 0) -> Vec3:

@@ -29,7 +29,7 @@ class Interface:
         root = np.sqrt(index**2 - 1 + cosine**2)
         across = (cosine - root) / (cosine + root)
         along = (index**2 * cosine - root) / (index**2 * cosine + root)
-        return np.asarray(np.abs(across) ** 2 + np.abs(along) ** 2) / 2
+        return np.asarray((np.abs(across) ** 2 + np.abs(along) ** 2) / 2)
 
     def average(self) -> Array:
         """The reflectance of diffuse light, for three channels."""
@@ -50,7 +50,7 @@ class Facets:
         """Smith's lambda (Heitz 2014)."""
         slope = np.hypot(self.alpha[0] * w[0], self.alpha[1] * w[1]) / (np.abs(w[2]) + 1e-12)
         if self.distribution == Distribution.GGX:
-            return np.asarray(np.sqrt(1 + slope**2) - 1) / 2
+            return np.asarray((np.sqrt(1 + slope**2) - 1) / 2)
         a = 1 / np.maximum(slope, 1e-3)
         t = 1 / (1 + 0.3275911 * a)  # erfc by Abramowitz and Stegun 7.1.26
         erfc = np.polyval((1.061405429, -1.453152027, 1.421413741, -0.284496736, 0.254829592, 0), t)

@@ -59,7 +59,7 @@ class LightPacker:
         return address
 
     def pack_tree(self) -> int:
-        """The root's address. Each lane sums up the lights below it (after Conty and Kulla 2018)."""
+        """The root's address. Each lane sums up the lights below it (Conty and Kulla 2018)."""
         batches = self._batches
         if not batches:
             return NONE

@@ -84,7 +84,7 @@ class _Packer:
         index, linear = len(self.quadric_boxes), quadric.matrix[:3, :3]
         facing = -1 if flip else 1
         self.quadrics[index] = quadric.matrix[:3, 3], np.linalg.inv(linear), linear, facing, surface
-        address = self.first_quadric + index * layout.words(layout.QUADRIC)
+        address: int = self.first_quadric + index * layout.words(layout.QUADRIC)
         self.quadric_boxes[address << 2 | Child.QUADRIC] = quadric.bounds(np.eye(4))
         return address
 

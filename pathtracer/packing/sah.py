@@ -73,7 +73,7 @@ def _best_plane(
             count += counts[b]
             cost = _area(bins, swept) * ((count + leaf_size - 1) // leaf_size) + costs[b + 1]
             if 0 < count < end - first and cost < best_cost:
-                best_cost, best_axis, best_place = cost, axis, low + (b + 1) / scale
+                best_cost, best_axis, best_place = cost, axis, float(low + (b + 1) / scale)
     return best_cost, best_axis, best_place
 
 
@@ -103,7 +103,7 @@ def split_in_two(items: Array, order: Array, solitary: Array) -> tuple[Array, Ar
     while waiting:
         waiting -= 1
         node = pending[waiting]
-        first, count = np.int64(links[node, FIRST]), np.int64(links[node, COUNT])
+        first, count = links[node, FIRST] + 0, links[node, COUNT] + 0  # as int64
         end, alone = first + count, 0
         _clear(bounds, node)
         for i in range(first, end):
@@ -119,7 +119,7 @@ def split_in_two(items: Array, order: Array, solitary: Array) -> tuple[Array, Ar
         middle = first
         if axis != NONE and links[node, _DEPTH] < _DEEPEST_SAH:
             middle = _partition(items, order, first, end, axis, place)
-        if middle == first or middle == end:
+        if not first < middle < end:
             middle = first + count // 2
         links[node, LEFT] = total
         links[total, FIRST], links[total, COUNT] = first, middle - first

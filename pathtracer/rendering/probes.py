@@ -46,7 +46,7 @@ class BsdfProbe(_Probe):
 
     def __init__(self, materials: Sequence[Material], backend: str = "cpu") -> None:
         swatches = tuple(
-            Quad(corners=_SWATCH + (2 * index, 0, 0), material=material)
+            Quad(corners=np.add(_SWATCH, (2 * index, 0, 0)), material=material)
             for index, material in enumerate(materials)
         )
         camera = Camera(position=(0, 0, 1), look_at=(0, 0, 0))

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
 
 from pathtracer.scene.materials import Material
-from pathtracer.scene.transform import Transform
+from pathtracer.scene.transform import IDENTITY, Transform
 from pathtracer.scene.values import Array, Colour, Model, Point, Positive, numbers, rows_of
 
 MaterialOrName = Annotated[
@@ -23,7 +23,7 @@ class Surface(Model):
     emission: Colour | None = None
     """Radiance, from the front only."""
     flip_normals: bool = False
-    transform: Transform
+    transform: Transform = Field(default_factory=lambda: IDENTITY)
 
 
 class Mesh(Surface):

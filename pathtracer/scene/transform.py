@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field, PlainValidator
+from pydantic import PlainValidator
 
 from pathtracer.scene.values import Array, direction, is_number, numbers, triple
 
@@ -55,7 +55,8 @@ def _step(step: Any) -> Array:
             raise ValueError(f"unknown step {key!r}; the choices are {', '.join(_STEP_KEYS)}")
     angle = float(numbers(step.get("rotate", 0), (), "`rotate` as one angle, about `axis`"))
     turn = rotation(angle, step.get("axis", (0, 1, 0)))
-    return translation(step.get("translate", (0, 0, 0))) @ turn @ scaling(step.get("scale", 1))
+    move = translation(step.get("translate", (0, 0, 0)))
+    return np.asarray(move @ turn @ scaling(step.get("scale", 1)))
 
 
 def to_matrix(value: Any) -> Array:
@@ -73,4 +74,4 @@ def to_matrix(value: Any) -> Array:
     return numbers(matrix, (4, 4), "a matrix")
 
 
-Transform = Annotated[Array, PlainValidator(to_matrix), Field(default_factory=lambda: IDENTITY)]
+Transform = Annotated[Array, PlainValidator(to_matrix)]

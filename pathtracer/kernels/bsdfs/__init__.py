@@ -10,7 +10,7 @@ A lobe is a module with three functions, registered in LOBES:
 
 from typing import Any
 
-from pathtracer.backend.language import Float, Int, Ref, Vec3, ti
+from pathtracer.backend.language import Float, Int, Ref, Struct, Vec3, ti
 from pathtracer.kernels.bsdfs import (
     coated_diffuse,
     lambert,
@@ -35,7 +35,7 @@ _LEAST_COSINE = 1e-6
 
 
 @ti.dataclass
-class Scattered:
+class Scattered(Struct):
     direction: Vec3
     weight: Vec3  # f |cos| / pdf
     pdf: Float  # 0 for a singular direction

@@ -1,18 +1,18 @@
 """What all kinds of light share."""
 
-from pathtracer.backend.language import Float, Vec3, ti
+from pathtracer.backend.language import Float, Struct, Vec3, ti
 from pathtracer.kernels.maths import unit
 from pathtracer.kernels.ray import ROUNDING
 
 
 @ti.dataclass
-class Receiver:
+class Receiver(Struct):
     position: Vec3
     normal: Vec3  # zero if light from any side counts
 
 
 @ti.dataclass
-class LightSample:
+class LightSample(Struct):
     direction: Vec3
     target: Vec3  # where the shadow ray ends
     radiance: Vec3
