@@ -94,18 +94,27 @@ def compare(a: LayeredImage, b: LayeredImage, tolerance: float = DEFAULT_TOLERAN
     weight = 1 / (_mean_of_neighbours(brightness) + dark)
     difference, level = weight * (first - second), weight * (brightness + dark)
     stored = _stored_variance(a, b)
-    noise = _Noise(difference, None if stored is None else weight**2 * stored)
+    stored = None if stored is None else weight**2 * stored
+    plain = _Noise(difference, stored)
+    quiet = _quietness(difference)
+    quiet_noise = _Noise(quiet * difference, None if stored is None else quiet**2 * stored)
 
     height, width, _ = first.shape
     sizes = list(_tile_sizes(max(height, width)))
+    # A faint overall gain shows best where there is little noise, so the last scan stresses that.
+    scans = [*((size, np.ones(1), plain) for size in sizes), (sizes[-1], quiet, quiet_noise)]
     failed: Array = ~valid[..., 0]
-    regions = []
-    for size in sizes:
-        sums, levels = _tile_sums(difference, size), _tile_sums(level, size)
-        error = np.maximum(noise.standard_error(size), 1e-9 * levels)
+    lit = np.maximum(weight * brightness, 1e-12)
+    regions, gains = [], []
+    for size, stress, noise in scans:
+        sums, levels = _tile_sums(stress * difference, size), _tile_sums(stress * level, size)
+        error = np.maximum(noise.standard_error(size), 1e-15 * levels)
         excess = np.maximum(np.abs(sums) - tolerance * levels, 0)
         scores = _normal_score(excess / error, min(9 * size**2, height * width))
-        limit = -NormalDist().inv_cdf(_FALSE_ALARMS / (2 * len(sizes) * sums.size))  # Bonferroni
+        if noise.stored is not None:  # it overstates the error, however few the pixels
+            ceiling = np.maximum(error, np.sqrt(_tile_sums(noise.stored, size)))
+            scores = np.maximum(scores, excess / ceiling)
+        limit = -NormalDist().inv_cdf(_FALSE_ALARMS / (2 * len(scans) * sums.size))  # Bonferroni
         if not failed.any():
             tiles = scores.max(axis=-1) > limit
             failed = tiles.repeat(size, 0).repeat(size, 1)[:height, :width]
@@ -114,12 +123,11 @@ def compare(a: LayeredImage, b: LayeredImage, tolerance: float = DEFAULT_TOLERAN
         bounds = x, y, min(size, width - x), min(size, height - y)
         relative = float(sums[at] / levels[at])
         regions.append(Region(*bounds, "RGB"[at[2]], relative, float(scores[at]), limit))
+        gains.append(((tolerance * levels + limit * error) / _tile_sums(stress * lit, size)).min())
 
-    # The last tile was the whole image.
-    lit = np.maximum(_tile_sums(weight * brightness, sizes[-1]), 1e-9)
     return Comparison(
-        mean_difference=tuple((sums / lit).ravel().tolist()),
-        detectable=float(((tolerance * levels + limit * error) / lit).min()),
+        mean_difference=tuple((difference.sum(axis=(0, 1)) / lit.sum(axis=(0, 1))).tolist()),
+        detectable=float(min(gains)),
         relative_rmse=float(np.sqrt(np.mean((first - second) ** 2 / (brightness**2 + 0.01)))),
         invalid_pixels=int((~valid).sum()),
         worst=max(reversed(regions), key=lambda region: region.score / region.limit),
@@ -161,6 +169,14 @@ def _check(a: Array, b: Array, tolerance: float) -> None:
     if a.shape != b.shape:
         sizes = " and ".join(f"{image.shape[1]}x{image.shape[0]}" for image in (a, b))
         raise InputError(f"the images are {sizes}; render both at one size")
+
+
+def _quietness(difference: Array) -> Array:
+    """From 1 down towards 0 as a pixel's neighbours get noisier than is usual in the image."""
+    nearby = _mean_of_neighbours(difference**2)
+    usual = np.median(nearby, axis=(0, 1)) + 1e-12
+    quietness: Array = usual / (usual + nearby)
+    return quietness
 
 
 def _stored_variance(a: LayeredImage, b: LayeredImage) -> Array | None:

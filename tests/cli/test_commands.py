@@ -78,9 +78,9 @@ def test_series_writes_terms_that_add_up(run):
 
 @pytest.mark.parametrize("spp", [0, 2])
 def test_ctrl_c_writes_what_there_is(run, monkeypatch, spp):
-    def interrupted(renderer, **_limits):
+    def interrupted(renderer, sample=pt.Renderer.run, **_limits):
         if spp:
-            renderer.step(spp)
+            sample(renderer, spp)
         raise KeyboardInterrupt
 
     def impatient(result, path, save=pt.Result.save):

@@ -52,6 +52,16 @@ def test_tiny_images_can_pass_and_fail(size):
     assert not same(2 * truth, truth)
 
 
+def test_a_stored_variance_decides_where_pixels_are_too_few():
+    truth = np.ones((2, 2, 3))
+    a, b, bright = (
+        LayeredImage(gain * noisy(seed, 256, truth), {"variance": truth / 256}, {"spp": 256})
+        for seed, gain in enumerate((1, 1, 1.5))
+    )
+    assert compare(a, b).same
+    assert not compare(bright, b).same
+
+
 def test_rounding_raises_no_alarm():
     assert same(TRUTH * (1 + 1e-6), TRUTH)
     assert same(TRUTH.astype(np.float16), TRUTH)
@@ -78,6 +88,12 @@ def test_a_local_fault_in_one_channel_is_caught_and_located():
     assert worst.y <= 45 < worst.y + worst.height <= 48
     assert comparison.failed[45, 21]
     assert not comparison.failed[:32].any()
+
+
+def test_a_noisy_part_does_not_hide_a_faint_gain():
+    a, b = (np.vstack([noisy(seed, 2)[:16], noisy(seed, 1024)[16:]]) for seed in (0, 1))
+    assert same(a, b)
+    assert not same(1.01 * a, b)
 
 
 def test_a_small_missing_lamp_is_caught():
