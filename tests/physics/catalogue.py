@@ -59,7 +59,7 @@ CATALOGUE = {
     "mirror-gold": Variant(CookTorrance(alpha=0, **GOLD)),
     "coated": tabulated(alpha=0.25, ior=1.5, diffuse=CLAY),
     "coated-white": tabulated(alpha=0.4, ior=2, diffuse=1, lossless=True, **SMITH_GGX),
-    "coated-tinted": tabulated(alpha=0.3, f0=(0.6, 0.3, 0.04), diffuse=1, lossless=True),
+    "coated-tinted": tabulated(alpha=0.3, f0=(0.6, 0.3, 0.04), diffuse=1),
     "coated-anisotropic": tabulated(alpha=(0.15, 0.6), f0=0.3, diffuse=1, lossless=True),
     "coated-mirror": tabulated(alpha=0, ior=1.5, diffuse=1, lossless=True),
     "compensated-gold": tabulated(alpha=0.7, multiple_scattering=True, **GOLD, **SMITH_GGX),

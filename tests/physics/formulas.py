@@ -155,7 +155,7 @@ def cook_torrance(material, wo, wi):
     if material.diffuse is not None:  # Kelemen and Szirmay-Kalos 2001
 
         def let_through(w):
-            return 1 - sum(part(w) for part in albedos)
+            return 1 - sum(part(w) for part in albedos).max(axis=1, keepdims=True)
 
         coupling = let_through(wo) * let_through(wi) / cosine_mean(let_through)
         value += np.array(material.diffuse) / np.pi * coupling

@@ -16,7 +16,7 @@ from tests.physics.directions import at_degrees, random_directions, spherical
 
 NAMES = list(CATALOGUE)
 DRAWS = 50_000
-SIGNIFICANCE = 1e-5  # of each of some 150 tests, so that a new sampler rarely fails by chance
+SUSPECT, SIGNIFICANCE = 1e-2, 1e-4  # so a right sampler fails one test in a million
 VIEWS = [at_degrees(0), at_degrees(50, 30), at_degrees(78, 250), at_degrees(140, 100)]
 UNIFORMS = np.random.default_rng(1).random((DRAWS, 4), dtype=np.float32)
 STRATIFIED = qmc.Sobol(4, seed=2).random(2**14).astype(np.float32).clip(max=1 - 2**-24)
@@ -46,8 +46,17 @@ def pairs_above(count):
 
 
 def sampling_p_value(probe, name, wo, pdf):
-    samples = probe.sample(NAMES.index(name), wo, UNIFORMS)
-    return chi_square.p_value(samples.direction[(samples.pdf > 0) & ~samples.singular], DRAWS, pdf)
+    """A suspect result is settled by ten times as many new draws: a fault grows, a fluke goes."""
+
+    def p_value(u):
+        samples = probe.sample(NAMES.index(name), wo, u)
+        drawn = samples.direction[(samples.pdf > 0) & ~samples.singular]
+        return chi_square.p_value(drawn, len(u), pdf)
+
+    first = p_value(UNIFORMS)
+    if first > SUSPECT:
+        return first
+    return p_value(np.random.default_rng(6).random((10 * DRAWS, 4), dtype=np.float32))
 
 
 def test_the_catalogue_covers_every_type_of_material():

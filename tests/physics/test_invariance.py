@@ -62,15 +62,15 @@ def test_the_distance_of_a_long_lens_does_not_matter(backend):
     assert_same_paths(through_a_long_lens(1e7, backend), through_a_long_lens(2e5, backend))
 
 
-@pytest.mark.parametrize("strategy", ["light", "bsdf"])
-def test_each_strategy_alone_agrees_with_mis(strategy):
+@pytest.mark.parametrize(("strategy", "samples"), [("light", 32), ("bsdf", 256)])
+def test_each_strategy_alone_agrees_with_mis(strategy, samples):
     scene = pt.load("cornell-brdfs")
     alone, both = (
         [
             render(scene, **{**SETTINGS, "spp": spp}, strategy=name, seed=seed)
             for seed in range(first_seed, first_seed + 12)
         ]
-        for name, spp, first_seed in [(strategy, 64, 0), ("mis", 16, 100)]
+        for name, spp, first_seed in [(strategy, samples, 0), ("mis", 16, 100)]
     )
     assert_same_render(alone[0], untransformed("cornell-brdfs", "cpu"))
     a, b = (np.array([energies(result) for result in results]) for results in (alone, both))

@@ -13,7 +13,8 @@ from tests.regression.cornell import PARTS, TERMS, parts_of, reference, render_b
 
 @cache
 def parts_on(backend):
-    return parts_of(render_box(backend))
+    """Fewer samples on Vulkan, whose device may be a slow one in software."""
+    return parts_of(render_box(backend, spp=2048 if backend == "cpu" else 256))
 
 
 def assert_caught(actual, part):
