@@ -61,7 +61,7 @@ def start(backend: Availability) -> Device:
     if _running and _running.backend.name == backend.name and _running.program is _program():
         return _running
     # Taichi lets these override its arguments.
-    overrides = ("TI_ARCH", "TI_CFG_OPTIMIZATION", "TI_DEFAULT_FP", "TI_DEFAULT_IP")
+    overrides = ("TI_ARCH", "TI_CFG_OPTIMIZATION", "TI_FAST_MATH", "TI_DEFAULT_FP", "TI_DEFAULT_IP")
     hidden = {name: os.environ.pop(name) for name in overrides if name in os.environ}
     try:
         with redirect_stdout(io.StringIO()):
@@ -70,6 +70,7 @@ def start(backend: Availability) -> Device:
                 enable_fallback=False,
                 cfg_optimization=False,  # miscompiles; see _reassigned_vector
                 advanced_optimization=False,  # triples the compile time; LLVM does as well
+                fast_math=False,  # reorders sums, which opens cracks between triangles
                 make_cpu_multithreading_loop=False,  # small blocks balance the load
                 cpu_max_num_threads=cpu_threads(),
                 offline_cache_file_path=str(kernel_cache()),

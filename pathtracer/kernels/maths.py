@@ -7,7 +7,7 @@ from pathtracer.backend.language import Bool, Float, Int, Ref, Vec2, Vec3, ti
 
 PI = math.pi
 BELOW_ONE = 1 - 2**-24
-FAR = 1e30  # stands for infinity, which fast maths assumes away
+FAR = 1e30  # stands for infinity, which GPU compilers may assume away
 TINY = 1e-30
 
 
@@ -21,7 +21,7 @@ def polynomial(x: Any, *coefficients: float) -> Any:
 
 @ti.func
 def is_finite(x: Float) -> Bool:
-    # By its bits, because fast maths folds x != x.
+    # By its bits, because GPU compilers may fold x != x.
     return (ti.bit_cast(x, Int) & 0x7F800000) != 0x7F800000
 
 

@@ -26,10 +26,16 @@ def _write(rows: Ref, row: Int, column: Int, values: Ref) -> None:
 
 @ti.kernel
 def probe_bsdf(
-    features: Ref, nodes: Table, leaves: Table, meshes: Table, records: Table, rows: Table
+    features: Ref,
+    nodes: Table,
+    leaves: Table,
+    meshes: Table,
+    records: Table,
+    rows: Table,
+    count: Int,
 ) -> Void:
     """(wo, wi, u, a ray at the material) to (value, pdf, direction, weight, pdf)."""
-    for row in range(rows.shape[0] // ROW):
+    for row in range(count):
         scene = open_scene(features, nodes, leaves, meshes, records, records)
         wo = _read(rows, row, 0)
         side = Vec3(1, 1, ti.select(wo.z < 0, -1.0, 1.0))
@@ -47,10 +53,16 @@ def probe_bsdf(
 
 @ti.kernel
 def probe_rays(
-    features: Ref, nodes: Table, leaves: Table, meshes: Table, records: Table, rows: Table
+    features: Ref,
+    nodes: Table,
+    leaves: Table,
+    meshes: Table,
+    records: Table,
+    rows: Table,
+    count: Int,
 ) -> Void:
     """(origin, direction, length) to (distance, shape or NONE, whether occluded)."""
-    for row in range(rows.shape[0] // ROW):
+    for row in range(count):
         scene = open_scene(features, nodes, leaves, meshes, records, records)
         ray = Ray(_read(rows, row, 0), _read(rows, row, 3))
         hit = intersect(scene, ray)

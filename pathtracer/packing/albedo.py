@@ -9,6 +9,7 @@ from pathtracer.packing.layout import ALBEDO_COLUMNS, ALBEDO_ROW, Distribution, 
 from pathtracer.scene.values import Array, Triple
 
 COSINES = np.maximum(np.linspace(0, 1, ALBEDO_COLUMNS) ** 2, 1e-4)
+AZIMUTHS = np.arctan2(np.arange(13), np.arange(13)[::-1])
 _RINGS, _SPOKES = 96, 32
 
 
@@ -81,10 +82,10 @@ def _groove(w: Array, h: Array) -> Array:
 
 @lru_cache(maxsize=1024)
 def reflected(facets: Facets, interface: Interface) -> Array:
-    """The directional albedo at COSINES: the largest of any channel and azimuth."""
+    """The brightest channel's albedo: columns for COSINES, and rows for AZIMUTHS if it varies."""
     albedos = []
     is_round = facets.alpha[0] == facets.alpha[1]
-    for azimuth in [0.0] if is_round else np.linspace(0, np.pi / 2, 4):
+    for azimuth in [0.0] if is_round else AZIMUTHS:
         wo, h, share = facets.visible(azimuth)
         cosine = np.maximum((wo * h).sum(axis=0), 1e-9)
         wi = 2 * cosine * h - wo
@@ -96,17 +97,19 @@ def reflected(facets: Facets, interface: Interface) -> Array:
         grid = np.linspace(1e-3, 1, 256) ** 2
         fresnel = np.interp(cosine, grid, interface.reflectance(grid).max(axis=-1))
         albedos.append((share * escapes * fresnel).sum(axis=-1))
-    return np.asarray(np.minimum(np.max(albedos, axis=0), 1))
+    return np.asarray(np.minimum(albedos, 1))
 
 
-def hemispherical(values: Array) -> float:
-    """The cosine-weighted mean of a table over COSINES, as kernels interpolate it."""
+def hemispherical(table: Array) -> float:
+    """The cosine-weighted mean of a table, as kernels interpolate it."""
     roots = ((np.arange(2048) + 0.5) / 2048) ** 0.25
-    return float(np.interp(roots, np.linspace(0, 1, ALBEDO_COLUMNS), values).mean())
+    rings = [np.interp(roots, np.linspace(0, 1, ALBEDO_COLUMNS), row).mean() for row in table]
+    azimuths = (np.arange(256) + 0.5) * np.pi / 512
+    return float(np.interp(azimuths, AZIMUTHS[: len(table)], rings).mean())
 
 
 def albedo_row(passed: Array, gain: float, feedback: float) -> Array:
-    return np.array([(passed, gain, feedback)], ALBEDO_ROW)
+    return np.array([(row, gain, feedback) for row in passed], ALBEDO_ROW)
 
 
 def base_row(albedo: Array) -> Array:

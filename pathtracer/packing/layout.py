@@ -123,7 +123,7 @@ LOBE = _record(
     masking=_INT,
     fresnel=_INT,
     table=_INT,  # the address of the first ALBEDO_ROW
-    table_rows=_INT,  # evenly spaced in roughness from 0 to 1, if more than one
+    table_rows=_INT,  # if several, evenly spaced in |y| / (|x| + |y|) of the direction
 )
 ALBEDO_COLUMNS = 48  # evenly spaced in sqrt(cosine)
 ALBEDO_ROW = _record(passed=f"({ALBEDO_COLUMNS},)f4", gain=_FLOAT, feedback=_FLOAT)

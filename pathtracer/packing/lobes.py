@@ -79,7 +79,7 @@ def _cook_torrance(material: CookTorrance) -> list[Fields]:
         # The lobe takes the f0 whose Schlick term has this mean.
         lobes.append(_lobe(Lobe.MULTIPLE_SCATTERING, colour=(21 * mean - 1) / 20, table=row))
         lost = row["feedback"][0]
-        regained = row["passed"][0] * (mean**2 * (1 - lost) / (1 - mean * lost)).max()
+        regained = row["passed"] * (mean**2 * (1 - lost) / (1 - mean * lost)).max()
     if material.diffuse is not None:
         row = albedo.base_row(np.minimum(reflected(interface) + regained, 1))
         lobes.append(_lobe(Lobe.COATED_DIFFUSE, colour=material.diffuse, table=row))

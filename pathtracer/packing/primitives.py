@@ -46,7 +46,9 @@ def primitive_of(shape: Surface) -> Triangles | Quadric:
         case Sphere():
             return Quadric(translation(shape.center) @ scaling(shape.radius))
         case Quad():
-            return Triangles(shape.corners, _QUAD_FACES, None, _QUAD_UVS)
+            a, b, c, d = shape.corners.astype(np.float64)
+            folds_over = np.cross(b - a, c - a) @ np.cross(c - a, d - a) < 0  # if it is concave
+            return Triangles(shape.corners, (_QUAD_FACES + folds_over) % 4, None, _QUAD_UVS)
         case Box():
             vertices = box_corners(np.array([shape.min, shape.max]))[_BOX_SIDES].reshape(-1, 3)
             faces = np.concatenate([_QUAD_FACES + 4 * side for side in range(6)])

@@ -28,7 +28,11 @@ class _Probe:
         device = start(self._backend)
         buffer = device.upload(rows)
         device.launch(
-            kernel, self._packed.features, *map(device.upload, self._packed.tables), buffer
+            kernel,
+            self._packed.features,
+            *map(device.upload, self._packed.tables),
+            buffer,
+            len(rows),
         )
         return device.download(buffer).reshape(-1, ROW).astype(np.float64)
 

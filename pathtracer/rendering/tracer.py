@@ -15,7 +15,7 @@ from pathtracer.packing.pack import PackedScene
 from pathtracer.scene.values import Array
 
 LAUNCH_SECONDS = 0.1  # far below a display's watchdog, far above a launch's overhead
-_FIRST_PATHS = 2**15
+_FEWEST_PATHS = {True: 2**13, False: 2**17}  # on the CPU or not: a GPU starts this many threads
 _MOST_PATHS = 2**26
 _FILM_WORDS = 2**24  # 64 MiB, half of what Vulkan promises for a buffer
 
@@ -26,7 +26,7 @@ class Tracer:
         self._device: Device | None = None
         self._tables: list[Any] = []
         self._film: Any = None
-        self.paths_per_launch = _FIRST_PATHS
+        self._fewest_paths = self.paths_per_launch = _FEWEST_PATHS[backend.name == "cpu"]
 
     def prepare(self) -> Device:
         """Uploads and compiles; again if another backend has run in this process since."""
@@ -58,7 +58,7 @@ class Tracer:
                 )
             rate = len(band) * len(samples) / (perf_counter() - began)
             limit = min(4 * self.paths_per_launch, _MOST_PATHS)
-            self.paths_per_launch = int(min(max(rate * LAUNCH_SECONDS, 1024), limit))
+            self.paths_per_launch = int(min(max(rate * LAUNCH_SECONDS, self._fewest_paths), limit))
             yield band, sums
             done = band.stop
 

@@ -46,7 +46,7 @@ def load(scene: Ref, address: Int, wo: Vec3) -> Ref:
     """The BSDF of a material, seen from `wo`."""
     material = Record(scene.records, MATERIAL, address)
     first, count = material.first_lobe, material.lobe_count
-    chances = ti.Vector.one(Float, scene.features.most_lobes + 1)
+    chances = ti.Vector([1.0] * ti.static(scene.features.most_lobes + 1))
     wo.z = ti.max(wo.z, _LEAST_COSINE)
     bsdf = Bundle(table=scene.records, first=first, count=count, chances=chances, wo=wo)
     if ti.static(scene.features.most_lobes > 1):
