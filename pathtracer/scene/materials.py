@@ -1,49 +1,105 @@
-"""How surfaces scatter light."""
+"""How surfaces scatter light. Any number or colour whose type ends in Map may be a texture."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
-from pathtracer.scene.values import Colour, Fraction, Model, Number, Reflectance
+from pathtracer.scene.metals import Metal
+from pathtracer.scene.textures import (
+    ColourMap,
+    DegreesMap,
+    ExponentMap,
+    FractionMap,
+    IndexMap,
+    ReflectanceMap,
+    Texture,
+)
+from pathtracer.scene.values import Colour, Fraction, Model, Number
+
+_WHITE, _GREY, _BLACK = (1.0, 1.0, 1.0), (0.5, 0.5, 0.5), (0.0, 0.0, 0.0)
+_Distribution = Literal["beckmann", "ggx"]
+_Smith = Literal["smith-separable", "smith-correlated"]
+_Masking = Literal["v-cavity", "smith-separable", "smith-correlated"]
+_Width = Annotated[
+    Annotated[FractionMap, Tag("<one>")] | Annotated[tuple[FractionMap, FractionMap], Tag("<two>")],
+    Discriminator(lambda value: "<two>" if isinstance(value, list | tuple) else "<one>"),
+]
 
 
-class Lambert(Model):
+class Finish(Model):
+    """What every material has."""
+
+    two_sided: bool = True
+    """If not, the back is black."""
+    opacity: FractionMap = 1.0
+    """The rest of the light passes as if the surface were not there."""
+    opacity_cutoff: Fraction | None = None
+    """Makes the opacity 0 below this and 1 elsewhere."""
+    normal_map: Texture | None = None
+    """In tangent space: red along u, green along v."""
+    normal_strength: Number | tuple[Number, Number] = 1.0
+    """Scales red and green; [1, -1] suits maps whose green points down."""
+    bump_map: Texture | None = None
+    bump_height: Number = 1.0
+    """Of a value of 1 in `bump_map`, in the scene's units."""
+
+
+class Lambert(Finish):
     """An ideal matte surface: f = albedo / pi."""
 
     type: Literal["lambert"] = "lambert"
-    albedo: Reflectance = (0.5, 0.5, 0.5)
+    albedo: ReflectanceMap = _GREY
 
 
-class OrenNayar(Model):
+class OrenNayar(Finish):
     """A rough matte surface whose facets' slopes deviate by `sigma` degrees."""
 
     type: Literal["oren-nayar"] = "oren-nayar"
-    albedo: Reflectance = (0.5, 0.5, 0.5)
-    sigma: Annotated[Number, Field(ge=0, le=90)] = 20.0
+    albedo: ReflectanceMap = _GREY
+    sigma: DegreesMap = 20.0
     model: Literal["full", "qualitative", "energy-preserving"] = "full"
 
 
-class _Rough(Model):
+class Rough(Model):
     """A width of the microfacet distribution. A pair is along and across the tangent."""
 
-    alpha: Fraction | tuple[Fraction, Fraction] | None = None
-    roughness: Fraction | tuple[Fraction, Fraction] | None = None
+    alpha: _Width | None = None
+    roughness: _Width | None = None
     """The square root of `alpha`."""
 
     @model_validator(mode="after")
-    def _one_width(self) -> "_Rough":
+    def _one_width(self) -> "Rough":
         if self.alpha is not None and self.roughness is not None:
             raise ValueError("give `alpha` or `roughness` (alpha = roughness²), not both")
         return self
 
 
-class RoughnessScale(_Rough):
+class RoughnessScale(Rough):
     """One term of a weighted sum of microfacet distributions."""
 
     weight: Annotated[Number, Field(gt=0)] = 1.0
 
 
-class CookTorrance(_Rough):
+class Reflective(Rough, Finish):
+    """A Fresnel term: exact from `ior` and `k`, or Schlick's from `f0`."""
+
+    ior: ColourMap | None = None
+    k: ColourMap | None = None
+    """The extinction coefficient, which makes the surface a metal."""
+    f0: ReflectanceMap | None = None
+    """Reflectance at normal incidence."""
+
+    @model_validator(mode="after")
+    def _one_fresnel(self) -> "Reflective":
+        if self.f0 is not None and (self.ior is not None or self.k is not None):
+            raise ValueError("give `f0`, or `ior` with an optional `k`, not both")
+        least = 0 if self.k else 0.01
+        if isinstance(self.ior, tuple) and not all(least <= index <= 100 for index in self.ior):
+            raise ValueError(f"`ior` must be between {least} and 100")
+        return self
+
+
+class CookTorrance(Reflective):
     """Microfacet reflection, f = F D G / (4 cos cos), over an optional diffuse base.
 
     Without a width, alpha is 0.3. Without `ior` or `f0`, the index is 1.5.
@@ -52,25 +108,147 @@ class CookTorrance(_Rough):
     type: Literal["cook-torrance"] = "cook-torrance"
     scales: tuple[RoughnessScale, ...] = Field((), max_length=4)
     """Several widths in place of one. The weights are divided by their sum."""
-    distribution: Literal["beckmann", "ggx"] = "beckmann"
-    masking: Literal["v-cavity", "smith-separable", "smith-correlated"] = "v-cavity"
-    ior: Colour | None = None
-    k: Colour | None = None
-    """The extinction coefficient, which makes the surface a metal."""
-    f0: Reflectance | None = None
-    """Reflectance at normal incidence, for Schlick's Fresnel term."""
-    diffuse: Reflectance | None = None
+    distribution: _Distribution = "beckmann"
+    masking: _Masking = "v-cavity"
+    diffuse: ReflectanceMap | None = None
     multiple_scattering: bool = False
 
     @model_validator(mode="after")
-    def _consistent(self) -> "CookTorrance":
+    def _one_source_of_widths(self) -> "CookTorrance":
         if self.scales and (self.alpha is not None or self.roughness is not None):
             raise ValueError("`scales` takes the place of `alpha` and `roughness`; give only one")
-        if self.f0 is not None and (self.ior is not None or self.k is not None):
-            raise ValueError("give `f0`, or `ior` with an optional `k`, not both")
-        if self.ior is not None and not all(0.01 <= index <= 100 for index in self.ior):
-            raise ValueError("`ior` must be between 0.01 and 100")
         return self
 
 
-Material = Annotated[Lambert | OrenNayar | CookTorrance, Field(discriminator="type")]
+class Mirror(Finish):
+    """A perfect mirror, as bright at every angle."""
+
+    type: Literal["mirror"] = "mirror"
+    reflectance: ReflectanceMap = _WHITE
+
+
+class Conductor(Reflective):
+    """A metal, by name, by `ior` and `k`, or by `f0`; otherwise aluminium. Smooth by default."""
+
+    type: Literal["conductor"] = "conductor"
+    metal: Metal | None = None
+    tint: ReflectanceMap = _WHITE
+    distribution: _Distribution = "ggx"
+    masking: _Masking = "smith-correlated"
+    multiple_scattering: bool = True
+
+    @model_validator(mode="after")
+    def _one_metal(self) -> "Conductor":
+        if self.metal and (self.ior or self.k or self.f0):
+            raise ValueError("`metal` sets `ior` and `k`; give a name or numbers, not both")
+        return self
+
+
+class _Dielectric(Rough, Finish):
+    ior: IndexMap = 1.5
+    """Inside over outside."""
+    specular_tint: ReflectanceMap = _WHITE
+    distribution: _Distribution = "ggx"
+    masking: _Smith = "smith-correlated"
+
+
+class Glass(_Dielectric):
+    """Reflects and refracts; the front is the outside. Smooth by default."""
+
+    type: Literal["glass"] = "glass"
+    tint: ReflectanceMap = _WHITE
+    """Of the light that passes the surface."""
+    absorption: Colour = _BLACK
+    """Per unit of length inside."""
+    thin: bool = False
+    """A pane in a single surface, which does not bend light."""
+
+
+class Plastic(_Dielectric):
+    """A diffuse base inside a clear coat. Smooth by default."""
+
+    type: Literal["plastic"] = "plastic"
+    diffuse: ReflectanceMap = _GREY
+    nonlinear: bool = False
+    """Lets bounces inside the coat deepen the colour, as they do in reality."""
+
+
+class _Highlight(Finish):
+    diffuse: ReflectanceMap = _GREY
+    specular: ReflectanceMap = (0.2, 0.2, 0.2)
+    exponent: ExponentMap = 30.0
+
+
+class Phong(_Highlight):
+    """A diffuse term and a normalised highlight about the mirror direction."""
+
+    type: Literal["phong"] = "phong"
+
+
+class BlinnPhong(_Highlight):
+    """A diffuse term and a normalised highlight about the half vector."""
+
+    type: Literal["blinn-phong"] = "blinn-phong"
+
+
+class Principled(Finish):
+    """The metallic-roughness material of glTF 2.0, with its extensions."""
+
+    type: Literal["principled"] = "principled"
+    base_color: ReflectanceMap = (0.8, 0.8, 0.8)
+    metallic: FractionMap = 0.0
+    roughness: FractionMap = 0.5
+    ior: IndexMap = 1.5
+    specular: FractionMap = 1.0
+    specular_color: ColourMap = _WHITE
+    transmission: FractionMap = 0.0
+    thin: bool = False
+    absorption: Colour = _BLACK
+    clearcoat: FractionMap = 0.0
+    clearcoat_roughness: FractionMap = 0.0
+    sheen_color: ReflectanceMap = _BLACK
+    sheen_roughness: FractionMap = 0.5
+
+
+class Blend(Finish):
+    """(1 - weight) of `first` and `weight` of `second`."""
+
+    type: Literal["blend"] = "blend"
+    first: "Material"
+    second: "Material"
+    weight: FractionMap = 0.5
+
+    @model_validator(mode="after")
+    def _parts_are_plain(self) -> "Blend":
+        for name, part in (("first", self.first), ("second", self.second)):
+            if part.normal_map or part.bump_map or part.opacity != 1:
+                raise ValueError(
+                    f"move the opacity, normal map or bump map of `{name}` to the blend"
+                )
+        return self
+
+
+Material = Annotated[
+    Lambert
+    | OrenNayar
+    | CookTorrance
+    | Mirror
+    | Conductor
+    | Glass
+    | Plastic
+    | Phong
+    | BlinnPhong
+    | Principled
+    | Blend,
+    Field(discriminator="type"),
+]
+
+
+def name_or_inline(value: Any) -> str:
+    return "<name>" if isinstance(value, str) else "<inline>"
+
+
+MaterialOrName = Annotated[
+    Annotated[str, Tag("<name>")] | Annotated[Material, Tag("<inline>")],
+    Discriminator(name_or_inline),
+]

@@ -3,41 +3,81 @@
 from pydantic import Field, model_validator
 
 from pathtracer.scene.camera import Camera
+from pathtracer.scene.lights import Light
 from pathtracer.scene.materials import Lambert, Material
 from pathtracer.scene.settings import Settings
-from pathtracer.scene.shapes import Shape, Surface
+from pathtracer.scene.shapes import Group, Instance, Shape, Surface
 from pathtracer.scene.values import Model
+
+DEEPEST_NESTING = 32
+_Place = tuple[str | int, ...]
 
 
 class UnknownNameError(ValueError):
     """A reference to something undefined. `place` is the path of keys to the reference."""
 
-    def __init__(self, place: tuple[str | int, ...], name: str, choices: list[str]) -> None:
+    def __init__(self, place: _Place, name: str, choices: list[str]) -> None:
         known = f"the choices are {', '.join(choices)}" if choices else "none is defined"
-        super().__init__(f"there is no {place[-1]} named {name!r}; {known}")
+        super().__init__(
+            f"there is no {str(place[-1]).removeprefix('back_')} named {name!r}; {known}"
+        )
         self.place, self.name, self.choices = place, name, choices
 
 
 class Scene(Model):
-    """A camera and shapes. A shape holds its material, or names one of `materials`."""
+    """A camera, shapes and lights. A shape holds its material, or names one of `materials`."""
 
     camera: Camera
     shapes: tuple[Shape, ...] = ()
     materials: dict[str, Material] = Field(default_factory=dict)
+    lights: tuple[Light, ...] = ()
+    groups: dict[str, Group] = Field(default_factory=dict)
     render: Settings = Field(default_factory=Settings)
 
-    def material_of(self, shape: Surface) -> Material:
-        if isinstance(shape.material, str):
-            return self.materials[shape.material]
-        return shape.material or (_GREY if shape.emission is None else _BLACK)
+    def material_of(self, shape: Surface, back: bool = False) -> Material:
+        material = (shape.back_material if back else None) or shape.material
+        if isinstance(material, str):
+            return self.materials[material]
+        return material or (_GREY if shape.emission is None else _BLACK)
+
+    def group_of(self, instance: Instance) -> Group:
+        return self.groups[instance.group] if isinstance(instance.group, str) else instance.group
 
     @model_validator(mode="after")
     def _names_resolve(self) -> "Scene":
-        for index, shape in enumerate(self.shapes):
-            if isinstance(shape.material, str) and shape.material not in self.materials:
-                place = ("shapes", index, "material")
-                raise UnknownNameError(place, shape.material, list(self.materials))
+        depths: dict[int, int] = {}
+        for name, group in self.groups.items():
+            self._check(group.shapes, ("groups", name), depths, 0)
+        self._check(self.shapes, (), depths, 0)
         return self
+
+    def _check(
+        self, shapes: tuple[Shape, ...], place: _Place, depths: dict[int, int], depth: int
+    ) -> None:
+        """`depths` remembers how deep each group was checked, so that sharing costs nothing."""
+        if depth > DEEPEST_NESTING:
+            raise ValueError(
+                f"group {'.'.join(map(str, place[1:2]))} contains itself, "
+                f"or groups nest more than {DEEPEST_NESTING} deep"
+            )
+        if depths.get(id(shapes), -1) >= depth:
+            return
+        depths[id(shapes)] = depth
+        for index, shape in enumerate(shapes):
+            here = (*place, "shapes", index)
+            for key, known in (
+                ("material", self.materials),
+                ("back_material", self.materials),
+                ("group", self.groups),
+            ):
+                name = getattr(shape, key, None)
+                if isinstance(name, str) and name not in known:
+                    raise UnknownNameError((*here, key), name, list(known))
+            if isinstance(shape, Instance):
+                inner = (
+                    ("groups", shape.group) if isinstance(shape.group, str) else (*here, "group")
+                )
+                self._check(self.group_of(shape).shapes, inner, depths, depth + 1)
 
 
 _GREY = Lambert()

@@ -5,25 +5,35 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
 
-from pathtracer.scene.materials import Material
+from pathtracer.scene.materials import MaterialOrName, name_or_inline
+from pathtracer.scene.textures import ColourMap
 from pathtracer.scene.transform import IDENTITY, Transform
-from pathtracer.scene.values import Array, Colour, Model, Point, Positive, numbers, rows_of
-
-MaterialOrName = Annotated[
-    Annotated[str, Tag("<name>")] | Annotated[Material, Tag("<inline>")],
-    Discriminator(lambda value: "<name>" if isinstance(value, str) else "<inline>"),
-]
+from pathtracer.scene.values import Array, Direction, Model, Point, Positive, numbers, rows_of
 
 
-class Surface(Model):
+class _Placed(Model):
+    name: str | None = None
+    transform: Transform = Field(default_factory=lambda: IDENTITY)
+
+
+class Surface(_Placed):
     """What all shapes share. Without a material, an emitter is black and anything else grey."""
 
-    name: str | None = None
     material: MaterialOrName | None = None
-    emission: Colour | None = None
-    """Radiance, from the front only."""
+    back_material: MaterialOrName | None = None
+    emission: ColourMap | None = None
+    """Radiance, from the front only unless `two_sided_emission`."""
+    two_sided_emission: bool = False
     flip_normals: bool = False
-    transform: Transform = Field(default_factory=lambda: IDENTITY)
+    visible: bool = True
+    """To the camera, directly."""
+
+
+def _colours(value: Any) -> Array:
+    colours = numbers(value, (None, None), "rows of 3 or 4 numbers")
+    if colours.shape[1] not in (3, 4) or (colours < 0).any():
+        raise ValueError("expected rows of 3 or 4 numbers, none of them negative")
+    return colours
 
 
 class Mesh(Surface):
@@ -34,6 +44,9 @@ class Mesh(Surface):
     faces: Annotated[Array, rows_of(3)]
     normals: Annotated[Array, rows_of(3)] | None = None
     uvs: Annotated[Array, rows_of(2)] | None = None
+    uvs2: Annotated[Array, rows_of(2)] | None = None
+    colors: Annotated[Array, PlainValidator(_colours)] | None = None
+    """Linear RGB or RGBA, for the `VertexColors` texture."""
     smooth: bool = False
     """Computes vertex normals where none are given."""
 
@@ -48,7 +61,7 @@ class Mesh(Surface):
                 f"face {face} is {self.faces[face].tolist()}, "
                 f"but the vertices are numbered 0 to {count - 1}"
             )
-        for name in ("normals", "uvs"):
+        for name in ("normals", "uvs", "uvs2", "colors"):
             rows = getattr(self, name)
             if rows is not None and len(rows) != count:
                 raise ValueError(f"`{name}` has {len(rows)} rows; give one per vertex, {count}")
@@ -85,11 +98,55 @@ class Box(Surface):
 
 
 class Sphere(Surface):
-    """An exact sphere, facing outwards."""
+    """An exact sphere, facing outwards. v rises along y, and u turns from +x towards -z."""
 
     type: Literal["sphere"] = "sphere"
     center: Point = (0.0, 0.0, 0.0)
     radius: Positive = 1.0
 
 
-Shape = Annotated[Mesh | Quad | Box | Sphere, Field(discriminator="type")]
+class Disk(Surface):
+    """An exact disk whose front faces along `normal`."""
+
+    type: Literal["disk"] = "disk"
+    center: Point = (0.0, 0.0, 0.0)
+    normal: Direction = (0.0, 1.0, 0.0)
+    radius: Positive = 1.0
+    uv: Literal["planar", "polar"] = "planar"
+    """In polar, u is the distance from the centre and v the turn."""
+
+
+class Cylinder(Surface):
+    """An exact tube with open ends, facing outwards."""
+
+    type: Literal["cylinder"] = "cylinder"
+    start: Point = (0.0, 0.0, 0.0)
+    end: Point = (0.0, 1.0, 0.0)
+    radius: Positive = 1.0
+
+    @model_validator(mode="after")
+    def _has_length(self) -> "Cylinder":
+        if self.start == self.end:
+            raise ValueError("`end` is the same point as `start`; move one of them")
+        return self
+
+
+class Group(Model):
+    """Shapes that appear only through instances, which share their geometry."""
+
+    shapes: tuple["Shape", ...]
+
+
+class Instance(_Placed):
+    """A copy of a group, held or named."""
+
+    type: Literal["instance"] = "instance"
+    group: Annotated[
+        Annotated[str, Tag("<name>")] | Annotated[Group, Tag("<inline>")],
+        Discriminator(name_or_inline),
+    ]
+
+
+Shape = Annotated[
+    Mesh | Quad | Box | Sphere | Disk | Cylinder | Instance, Field(discriminator="type")
+]

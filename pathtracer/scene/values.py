@@ -56,7 +56,12 @@ def numbers(value: Any, shape: tuple[int | None, ...], wanted: str) -> Array:
         row = np.argwhere(~(np.abs(array.astype(float)) <= LARGEST))[0][:1]
         place = f" (entry {row[0]} is not)" if array.ndim > 1 else ""
         raise ValueError(f"numbers must be finite and at most {LARGEST:g}{place}")
-    if array.flags.writeable:  # the caller may change it later
+    return read_only(array)
+
+
+def read_only(array: Array) -> Array:
+    """A copy if need be, since the caller may change the original later."""
+    if array.flags.writeable:
         array = array.copy()
         array.flags.writeable = False
     return array

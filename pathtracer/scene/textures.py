@@ -1,0 +1,123 @@
+"""Values that vary over a surface. (0, 0) in uv is a picture's bottom left corner."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Discriminator, Field, PlainValidator, Tag
+
+from pathtracer.scene.transform import rotation
+from pathtracer.scene.values import (
+    Array,
+    Colour,
+    Fraction,
+    Model,
+    Number,
+    Reflectance,
+    is_number,
+    numbers,
+    read_only,
+)
+
+Wrap = Literal["repeat", "mirror", "clamp"]
+Channel = Literal["r", "g", "b", "a"]
+_UV_STEPS = ("scale", "rotate", "translate")
+_UV_IDENTITY = read_only(np.eye(3))
+
+
+def _pixels(value: Any) -> Array:
+    array = np.asarray(value)
+    if array.ndim == 2:
+        array = array[..., None]
+    if array.ndim != 3 or array.shape[2] > 4 or not array.size or array.dtype.kind not in "iuf":
+        raise ValueError("expected an array of (height, width) or (height, width, 1 to 4) numbers")
+    if array.dtype not in (np.uint8, np.uint16):
+        array = array.astype(np.float32, copy=False)
+        if not (array.min() >= 0 and array.max() < np.inf):  # such texels would spread
+            array = np.where(np.isfinite(array) & (array > 0), array, np.float32(0))
+    return read_only(array)
+
+
+def _uv_matrix(value: Any) -> Array:
+    if not isinstance(value, Mapping):
+        return numbers(value, (3, 3), "a table of scale, rotate and translate, or a 3x3 matrix")
+    for key in value:
+        if key not in _UV_STEPS:
+            raise ValueError(f"unknown step {key!r}; the choices are {', '.join(_UV_STEPS)}")
+    scale = value.get("scale", 1)
+    scales = numbers([scale] * 2 if is_number(scale) else scale, (2,), "one or two scales")
+    angle = float(numbers(value.get("rotate", 0), (), "`rotate` as one angle"))
+    matrix = rotation(angle, (0, 0, 1))[:3, :3] @ np.diag([*scales, 1])
+    matrix[:2, 2] = numbers(value.get("translate", (0, 0)), (2,), "`translate` as two numbers")
+    return read_only(matrix)
+
+
+Pixels = Annotated[Array, PlainValidator(_pixels)]
+"""Top row first: grey, grey and alpha, RGB or RGBA. uint8 and uint16 stand for 0 to 1."""
+
+
+class _Mapped(Model):
+    uv_transform: Annotated[Array, PlainValidator(_uv_matrix)] = Field(
+        default_factory=lambda: _UV_IDENTITY
+    )
+    uv_set: Literal[0, 1] = 0
+    """1 takes a mesh's `uvs2`."""
+
+
+class Bitmap(_Mapped):
+    """A picture, times `factor`. Where one number is needed it gives luminance, or `channel`."""
+
+    type: Literal["bitmap"] = "bitmap"
+    pixels: Pixels
+    color_space: Literal["auto", "srgb", "linear"] = "auto"
+    """ "auto" is sRGB for integer pixels that give a colour, and otherwise linear."""
+    wrap: Wrap | tuple[Wrap, Wrap] = "repeat"
+    filter: Literal["bilinear", "nearest"] = "bilinear"
+    channel: Channel | None = None
+    factor: Colour = (1.0, 1.0, 1.0)
+
+
+class Checker(_Mapped):
+    """Two by two squares over the unit square; `colors[0]` lies at the origin."""
+
+    type: Literal["checker"] = "checker"
+    colors: tuple[Colour, Colour] = ((0.8, 0.8, 0.8), (0.2, 0.2, 0.2))
+
+
+class VertexColors(Model):
+    """A mesh's `colors`, times `factor`. White on a shape that has none."""
+
+    type: Literal["vertex-colors"] = "vertex-colors"
+    channel: Channel | None = None
+    factor: Colour = (1.0, 1.0, 1.0)
+
+
+_Single = Annotated[Bitmap | Checker | VertexColors, Field(discriminator="type")]
+
+
+class Product(Model):
+    """Several textures multiplied."""
+
+    type: Literal["product"] = "product"
+    textures: tuple[_Single, ...] = Field(min_length=1, max_length=8)
+
+
+Texture = Annotated[Bitmap | Checker | VertexColors | Product, Field(discriminator="type")]
+
+
+def _kind_of_value(value: Any) -> str:
+    return "<texture>" if isinstance(value, Mapping | Model) else "<constant>"
+
+
+_Varying = Annotated[Texture, Tag("<texture>")]
+_Constant, _EITHER = Tag("<constant>"), Discriminator(_kind_of_value)
+_Degrees = Annotated[Number, Field(ge=0, le=90)]
+_Index = Annotated[Number, Field(ge=0.01, le=100)]
+_Exponent = Annotated[Number, Field(ge=0, le=1e5)]
+
+ReflectanceMap = Annotated[Annotated[Reflectance, _Constant] | _Varying, _EITHER]
+ColourMap = Annotated[Annotated[Colour, _Constant] | _Varying, _EITHER]
+FractionMap = Annotated[Annotated[Fraction, _Constant] | _Varying, _EITHER]
+DegreesMap = Annotated[Annotated[_Degrees, _Constant] | _Varying, _EITHER]
+IndexMap = Annotated[Annotated[_Index, _Constant] | _Varying, _EITHER]
+ExponentMap = Annotated[Annotated[_Exponent, _Constant] | _Varying, _EITHER]
