@@ -5,6 +5,7 @@ import warnings
 from pathlib import Path
 
 from pathtracer.errors import InputError, SceneWarning
+from pathtracer.formats.limits import MOST_FILE_BYTES, check_limit
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = {
@@ -29,6 +30,7 @@ _STRAY_BYTES = {
 
 def read_bytes(path: Path) -> bytes:
     try:
+        check_limit(path, "bytes", path.stat().st_size, MOST_FILE_BYTES)
         return path.read_bytes()
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None

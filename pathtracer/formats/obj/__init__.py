@@ -1,0 +1,13 @@
+"""Wavefront OBJ."""
+
+from pathlib import Path
+
+from pathtracer.formats.obj.parser import parse
+from pathtracer.scene import Mesh
+
+__all__ = ["read_mesh"]
+
+
+def read_mesh(path: Path) -> Mesh:
+    """All faces as one mesh, without materials."""
+    return parse(path).mesh()

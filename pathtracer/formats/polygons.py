@@ -1,0 +1,106 @@
+"""What readers of polygon meshes share. A corner is one use of a vertex by one polygon."""
+
+from pathlib import Path
+
+import numpy as np
+
+from pathtracer.errors import InputError
+from pathtracer.formats.limits import MOST_TRIANGLES, check_limit
+from pathtracer.scene import Mesh
+from pathtracer.scene.transform import normalized
+from pathtracer.scene.values import LARGEST, Array
+
+
+def triangulate(path: Path, points: Array, indices: Array, sizes: Array) -> tuple[Array, Array]:
+    """Triangles as rows of three corners, and the polygon that each comes from.
+
+    `indices` holds each corner's point, polygon after polygon; `sizes` counts their corners.
+    """
+    counts = np.maximum(sizes - 2, 0)
+    check_limit(path, "triangles", int(counts.sum()), MOST_TRIANGLES)
+    if not counts.any():
+        held = "only points or lines, which have no surface" if len(points) else "no geometry"
+        raise InputError(f"{path}: the file holds {held}; export the model with its faces")
+    if (sizes == 3).all():
+        return np.arange(len(indices)).reshape(-1, 3), np.arange(len(sizes))
+    starts, first_triangles = np.cumsum(sizes) - sizes, np.cumsum(counts) - counts
+    polygons = np.repeat(np.arange(len(sizes)), counts)
+    pivots = starts[polygons]
+    seconds = pivots + np.arange(len(polygons)) - first_triangles[polygons] + 1
+    triangles = np.stack([pivots, seconds, seconds + 1], axis=1)
+
+    # A fan covers its polygon exactly unless one of its triangles faces backwards.
+    areas = _area_vectors(points, indices[triangles])
+    normals = _sums(polygons, areas, len(sizes))
+    backwards = np.einsum("ij,ij->i", areas, normals[polygons]) < 0
+    keep = np.ones(len(triangles), bool)
+    for polygon in np.unique(polygons[backwards]):
+        start, first = starts[polygon], first_triangles[polygon]
+        ears = _clip_ears(points[indices[start : start + sizes[polygon]]], normals[polygon])
+        triangles[first : first + len(ears)] = start + ears
+        keep[first + len(ears) : first + counts[polygon]] = False
+    return triangles[keep], polygons[keep]
+
+
+def _clip_ears(outline: Array, normal: Array) -> Array:
+    from mapbox_earcut import triangulate_float64
+
+    flat = np.delete(outline, np.abs(normal).argmax(), axis=1).astype(np.float64, order="C")
+    ears = triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3)
+    agrees = _area_vectors(outline, ears).sum(axis=0) @ normal >= 0
+    return np.asarray(ears if agrees else ears[:, ::-1], np.int64)
+
+
+def _area_vectors(points: Array, faces: Array) -> Array:
+    a, b, c = (points[column].astype(np.float64, copy=False) for column in faces.T)
+    return np.cross(b - a, c - a)
+
+
+def _sums(owners: Array, vectors: Array, count: int) -> Array:
+    return np.stack([np.bincount(owners, column, count) for column in vectors.T], axis=1)
+
+
+def share_vertices(columns: list[Array]) -> tuple[Array, Array]:
+    """One corner for each distinct row of the integer `columns`, and each corner's row number."""
+    key = np.zeros(len(columns[0]), np.int64)
+    for column in columns:
+        span = int(column.max()) - int(column.min()) + 1
+        if int(key.max()) * span >= 2**62:
+            key = np.unique(key, return_inverse=True)[1]
+        key = key * span + (column - column.min())
+    distinct, numbers = np.unique(key, return_inverse=True)
+    corners = np.empty(len(distinct), np.int64)
+    corners[numbers] = np.arange(len(key))
+    return corners, numbers
+
+
+def unusable_rows(values: Array) -> Array:
+    return np.flatnonzero(~(np.abs(values) <= LARGEST)) // values.shape[1]
+
+
+def linear_colours(encoded: Array) -> Array:
+    """Undoes the sRGB curve (IEC 61966-2-1) of all but alpha."""
+    colours = np.nan_to_num(encoded).clip(0, 1)
+    rgb = colours[:, :3]
+    colours[:, :3] = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    return np.asarray(colours)
+
+
+def build_mesh(
+    vertices: Array, faces: Array, normals: Array | None, uvs: Array | None, colors: Array | None
+) -> Mesh:
+    """Zero or NaN normals give way to those of the faces around them, other NaNs to 0."""
+    normals, uvs, colors = map(_finite, (normals, uvs, colors))
+    if normals is not None and (missing := ~normals.any(axis=1)).any():
+        areas = np.repeat(_area_vectors(vertices, faces), 3, axis=0)
+        normals[missing] = normalized(_sums(faces.ravel(), areas, len(vertices))[missing])
+        normals = None if missing.all() else normals
+    return Mesh(
+        vertices=vertices, faces=faces.astype(np.int32), normals=normals, uvs=uvs, colors=colors
+    )
+
+
+def _finite(values: Array | None) -> Array | None:
+    if values is None:
+        return None
+    return np.where(np.abs(values) <= LARGEST, values, 0).astype(np.float32)
