@@ -2,6 +2,7 @@
 
 from pathtracer.errors import BackendError, InputError, SceneWarning
 from pathtracer.formats import load
+from pathtracer.formats.assets import load_image, load_mesh
 from pathtracer.rendering.renderer import Progress, Renderer, render
 from pathtracer.rendering.result import Result
 from pathtracer.scene import (
@@ -77,5 +78,7 @@ __all__ = [
     "SpotLight",
     "VertexColors",
     "load",
+    "load_image",
+    "load_mesh",
     "render",
 ]

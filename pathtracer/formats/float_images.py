@@ -53,7 +53,7 @@ def decode_pfm(data: bytes, name: str) -> Array:
     _check_size(name, width, height)
     count = width * height * (3 if header[1] == b"F" else 1)
     values = np.frombuffer(data, "<f4" if scale < 0 else ">f4", count, header.end())
-    return (values.reshape(height, width, -1)[::-1] * abs(scale)).astype(np.float32)
+    return np.asarray(values.reshape(height, width, -1)[::-1] * abs(scale), np.float32)
 
 
 def decode_radiance(data: bytes, name: str) -> Array:

@@ -97,4 +97,4 @@ def _deep_colour(data: bytes, name: str, layout: str) -> Array:
     if layout == "LA;16B":
         return unpacked_as("RGBA").view(">u2").astype(np.uint16)
     swapped = layout[:-1] + ("L" if layout.endswith("B") else "B")
-    return unpacked_as(layout).astype(np.uint16) << 8 | unpacked_as(swapped)
+    return np.asarray(unpacked_as(layout).astype(np.uint16) << 8 | unpacked_as(swapped))

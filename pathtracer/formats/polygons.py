@@ -75,7 +75,7 @@ def share_vertices(columns: list[Array]) -> tuple[Array, Array]:
 
 
 def unusable_rows(values: Array) -> Array:
-    return np.flatnonzero(~(np.abs(values) <= LARGEST)) // values.shape[1]
+    return np.nonzero(~(np.abs(values) <= LARGEST))[0]
 
 
 def linear_colours(encoded: Array) -> Array:

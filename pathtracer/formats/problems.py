@@ -10,10 +10,19 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, Tag, ValidationError
 
 from pathtracer.formats.messages import closest, not_among
+from pathtracer.scene import Bitmap
 from pathtracer.scene.scene import UnknownNameError
 
 Place = tuple[str | int, ...]
 
+FROM_FILE = {
+    "bitmap": ("pixels",),
+    "environment": ("pixels",),
+    "mesh": ("vertices", "faces", "normals", "uvs", "colors"),
+}
+"""By `type`, the keys that `file` takes the place of."""
+
+_PICTURE_SUFFIXES = (".png", ".jpg", ".jpeg", ".tga", ".tif", ".tiff", ".exr", ".hdr")
 _WORDING = {
     "greater_than": "must be more than {gt:.10g}",
     "greater_than_equal": "must be at least {ge:.10g}",
@@ -59,7 +68,9 @@ def explain(error: ValidationError, model: type[BaseModel]) -> list[Problem]:
     for detail in error.errors(include_url=False):
         place, parent, annotation = _follow(model, detail["loc"])
         if detail["type"] == "extra_forbidden":
-            misspelt.add((*place[:-1], closest(str(place[-1]), _keys(parent)) or ""))
+            meant = _meant(str(place[-1]), parent)
+            for key in _from_file(parent) if meant == "file" else [meant]:
+                misspelt.add((*place[:-1], key))
         problem = _word(detail, place, parent, annotation)
         by_place.setdefault(problem.place, []).append((detail["type"], problem.message))
     # Each branch of a union complains; the one that got furthest is the one that was meant.
@@ -79,23 +90,54 @@ def _merge(complaints: list[tuple[str, str]]) -> str:
 def _word(detail: Mapping[str, Any], place: Place, parent: Any, annotation: Any) -> Problem:
     kind, context = detail["type"], detail.get("ctx", {})
     if isinstance(cause := context.get("error"), UnknownNameError):
-        message = not_among(str(cause.place[-1]), cause.name, cause.choices)
+        message = not_among(str(cause.place[-1]).removeprefix("back_"), cause.name, cause.choices)
         return Problem((*place, *cause.place), message)
     if kind in ("union_tag_invalid", "union_tag_not_found"):
         return _word_tag(detail, place, annotation)
-    if kind == "extra_forbidden":
-        message = not_among("key", place[-1], _keys(parent))
+    if kind == "extra_forbidden" and _meant(str(place[-1]), parent) == "file":
+        message = f"unknown key {place[-1]!r} (did you mean 'file'?)"
+    elif kind == "extra_forbidden":
+        message = not_among("key", place[-1], _choices(parent))
     elif kind == "literal_error" and get_origin(annotation) is Literal:
         message = not_among("value", detail["input"], list(map(str, get_args(annotation))))
+    elif kind == "literal_error":
+        message = not_among("value", detail["input"], re.findall("'(.*?)'", context["expected"]))
+    elif _is_picture(detail["input"]) and _takes_textures(parent, place):
+        message = f'write a picture as {{ type = "bitmap", file = {detail["input"]!r} }}'
+    elif kind == "model_attributes_type" and _tags(annotation):
+        return _word_tag(detail, place, annotation)
+    elif kind == "missing" and place[-1] in _from_file(parent):
+        message = 'is required but missing; give it, or `file = "..."`'
+    elif kind == "missing" and isinstance(place[-1], int):
+        place, message = place[:-1], f"expected a list of {len(get_args(parent))} entries"
     elif kind == "missing":
         message = "is required but missing"
-    elif kind == "tuple_type" and any(map(_tags, get_args(annotation))):
-        message = f"expected a list of tables, each headed [[{place[-1]}]] with two brackets"
+    elif kind == "tuple_type" and isinstance(detail["input"], Mapping) and _of_tables(annotation):
+        message = f"expected a list of tables, each headed [[{_header(place)}]] with two brackets"
     elif kind in _WORDING:
         message = _WORDING[kind].format(**context)
     else:
         message = detail["msg"]
     return Problem(place, message)
+
+
+def _is_picture(value: Any) -> bool:
+    return isinstance(value, str) and value.lower().endswith(_PICTURE_SUFFIXES)
+
+
+def _takes_textures(model: Any, place: Place) -> bool:
+    def mentions_bitmap(annotation: Any) -> bool:
+        return annotation is Bitmap or any(map(mentions_bitmap, get_args(annotation)))
+
+    return bool(place) and mentions_bitmap(_child(model, place[-1]))
+
+
+def _of_tables(annotation: Any) -> bool:
+    return any(map(_tags, get_args(annotation)))
+
+
+def _header(place: Place) -> str:
+    return spell(tuple(step for step in place if isinstance(step, str)))
 
 
 def _word_tag(detail: Mapping[str, Any], place: Place, union: Any) -> Problem:
@@ -150,6 +192,22 @@ def _keys(model: Any) -> list[str]:
     return list(model.model_fields) if _is_model(model) else []
 
 
+def _from_file(model: Any) -> tuple[str, ...]:
+    return FROM_FILE.get(model.model_fields["type"].default, ()) if "type" in _keys(model) else ()
+
+
+def _meant(key: str, model: Any) -> str:
+    if _from_file(model) and key.lower() in ("filename", "file_name", "path", "image", "src"):
+        return "file"
+    return closest(key, _choices(model)) or ""
+
+
+def _choices(model: Any) -> list[str]:
+    """The keys that a scene file may give, the model's own before those that it inherits."""
+    own = [key for key in _keys(model) if key in model.__annotations__]
+    return list(dict.fromkeys([*own, *["file"] * bool(_from_file(model)), *_keys(model)]))
+
+
 def _tags(annotation: Any) -> list[str]:
     """What pydantic may call this member of a union, or these members, in a location."""
     if tags := [m.tag for m in getattr(annotation, "__metadata__", ()) if isinstance(m, Tag)]:
@@ -164,6 +222,7 @@ def _tags(annotation: Any) -> list[str]:
 
 def _child(annotation: Any, step: str | int) -> Any:
     if step in _keys(annotation):
+        annotation.model_rebuild()  # resolves the names of types that contain themselves
         return annotation.model_fields[step].annotation
     arguments = [argument for argument in get_args(annotation) if argument is not Ellipsis]
     if not arguments:

@@ -10,6 +10,7 @@ from pathtracer.errors import InputError
 from pathtracer.formats.messages import at_line
 from pathtracer.formats.problems import Problem, explain
 from pathtracer.formats.text import read_text
+from pathtracer.formats.toml_files import read_files
 from pathtracer.formats.toml_lines import KeyLines, plain_spaces, tomllib
 from pathtracer.scene import Scene
 
@@ -38,6 +39,7 @@ def read_model(path: Path, model: type[_Model], version: int) -> _Model:
     text = plain_spaces(read_text(path))
     table = _parse(path, text)
     problems = _version_problems(table.pop("version", 1), version)
+    problems = problems or read_files(table, path.parent)
     if not problems:
         try:
             return model.model_validate(table)

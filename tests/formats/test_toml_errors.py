@@ -50,7 +50,7 @@ def complaint(path, text):
         ("alpha = 0.4", "alpha = [0.1, 4]", "materials.varnish.alpha[1]: must be at most 1\n"),
         ("{ alpha = 0.6", "{ alfa = 0.6", "scales[1].alfa: unknown key 'alfa' (did you mean 'al"),
         ('= "craie é"', '= "craie e\u0301"', "accents are encoded differently"),
-        ("radius", "sphere", "shapes[1].sphere: unknown key 'sphere'; the choices are name,"),
+        ("radius", "sphere", "shapes[1].sphere: unknown key 'sphere'; the choices are type,"),
         ('"varnish"', '"varnis"', "shapes[2].material: unknown material 'varnis' (did you mean"),
         ("albedo = 0.25", "albedo = 255", "shapes[3].material.albedo: must be between 0 and 1"),
         ("albedo = 0.25", "albdo = 1", "shapes[3].material.albdo: unknown key 'albdo' (did you"),

@@ -1,0 +1,53 @@
+"""`file = "..."` in a scene file, which stands for a picture's pixels or a mesh's arrays."""
+
+from pathlib import Path
+from typing import Any
+
+from pathtracer.errors import InputError
+from pathtracer.formats.assets import find_file, load_image, load_mesh
+from pathtracer.formats.problems import FROM_FILE, Place, Problem
+from pathtracer.scene.values import Array
+
+_DEEPEST_TABLE = 128
+
+
+def read_files(table: dict[str, Any], folder: Path) -> list[Problem]:
+    """Replaces each `file` in `table` by its arrays. A file named twice is read and held once."""
+    problems: list[Problem] = []
+    known: dict[tuple[Path, bool], dict[str, Array]] = {}
+    pending: list[tuple[Place, Any]] = [((), table)]
+    while pending:
+        place, node = pending.pop()
+        if len(place) > _DEEPEST_TABLE:
+            return [Problem(place[:2], f"tables nest more than {_DEEPEST_TABLE} deep")]
+        if isinstance(node, dict) and "file" in node and str(node.get("type")) in FROM_FILE:
+            try:
+                node.update(_arrays(node, folder, known))
+            except InputError as error:
+                problems.append(Problem((*place, "file"), str(error).partition("\n")[0]))
+        children = node.items() if isinstance(node, dict) else enumerate(node)
+        pending += [((*place, key), child) for key, child in children if _holds_tables(child)]
+    return problems
+
+
+def _holds_tables(value: Any) -> bool:
+    if isinstance(value, list):
+        return any(isinstance(entry, dict) for entry in value)
+    return isinstance(value, dict)
+
+
+def _arrays(
+    node: dict[str, Any], folder: Path, known: dict[tuple[Path, bool], dict[str, Array]]
+) -> dict[str, Array]:
+    name, keys, is_mesh = node.pop("file"), FROM_FILE[node["type"]], node["type"] == "mesh"
+    if not isinstance(name, str):
+        raise InputError("expected a file's name in quotes")
+    for key in keys:
+        if key in node:
+            raise InputError(f"give `file` or `{key}`, not both")
+    path = find_file(name, folder)
+    identity = (path.resolve(), is_mesh)
+    if identity not in known:
+        arrays = vars(load_mesh(path)) if is_mesh else {"pixels": load_image(path)}
+        known[identity] = {key: arrays[key] for key in keys if arrays[key] is not None}
+    return known[identity]
