@@ -8,15 +8,16 @@ import typer
 
 import pathtracer as pt
 from pathtracer.cli.console import print_json
-from pathtracer.cli.options import SCENE_HELP, JsonFlag
+from pathtracer.cli.options import SCENE_HELP, Defines, JsonFlag, parse_defines
 
 
 def info(
     scene: Annotated[str | None, typer.Argument(metavar="[SCENE]", help=SCENE_HELP)] = None,
+    define: Defines = None,
     json: JsonFlag = False,
 ) -> None:
     """List the backends and built-in scenes, or a scene's contents."""
-    report = _installation() if scene is None else _contents(scene)
+    report = _installation() if scene is None else _contents(scene, parse_defines(define))
     if json:
         print_json(report)
         return
@@ -43,8 +44,8 @@ def _availability(backend: dict[str, Any]) -> str:
     return f"{backend['device']}{' (software: used only if named)' if backend['software'] else ''}"
 
 
-def _contents(name: str) -> dict[str, Any]:
-    scene = pt.load(name)
+def _contents(name: str, defines: dict[str, str]) -> dict[str, Any]:
+    scene = pt.load(name, defines=defines)
     per_shape = {"quad": 2, "box": 12}
     return {
         "shapes": Counter(shape.type for shape in scene.shapes),

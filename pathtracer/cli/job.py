@@ -11,18 +11,18 @@ import typer
 
 import pathtracer as pt
 from pathtracer.cli.console import BAD_INPUT, INTERRUPTED, print_json, progress_bar, say
-from pathtracer.cli.options import RenderOptions
+from pathtracer.cli.options import RenderOptions, parse_defines
 from pathtracer.errors import InputError
 
 if TYPE_CHECKING:
     from pathtracer import Renderer, Result, Scene
 
 
-def read_scene(scene: str) -> tuple["Scene", float]:
+def read_scene(scene: str, defines: list[str] | None) -> tuple["Scene", float]:
     """The scene, and the seconds spent reading it."""
     load = pt.load  # imports the package, which is no part of reading
     start = perf_counter()
-    return load(scene), perf_counter() - start
+    return load(scene, defines=parse_defines(defines)), perf_counter() - start
 
 
 def run_job(

@@ -15,6 +15,15 @@ from pathtracer.errors import InputError
 
 SCENE_HELP = "A scene file, or a built-in name such as cornell-box."
 SceneArgument = Annotated[str, Argument(metavar="SCENE", help=SCENE_HELP)]
+Defines = Annotated[
+    list[str] | None,
+    Option(
+        "--define",
+        "-D",
+        metavar="NAME=VALUE",
+        help="Sets $NAME in a Mitsuba scene; may be repeated.",
+    ),
+]
 JsonFlag = Annotated[bool, Option("--json", help="Print the figures as JSON on stdout.")]
 
 
@@ -48,6 +57,7 @@ class RenderOptions:
     backend: Annotated[
         str, _option("--backend", "NAME", "auto (the default), cuda, vulkan, metal or cpu.")
     ] = "auto"
+    define: Defines = None
     json: JsonFlag = False
 
     def __post_init__(self) -> None:
@@ -61,6 +71,16 @@ class RenderOptions:
             key: given[key] for key in pt.Settings.model_fields if given.get(key) is not None
         }
         return pt.Renderer(scene, backend=self.backend, **settings)
+
+
+def parse_defines(settings: list[str] | None) -> dict[str, str]:
+    defines = {}
+    for setting in settings or ():
+        name, equals, value = setting.partition("=")
+        if not (name and equals):
+            raise InputError(f"-D {setting}: give a name and a value, as in -D spp=64")
+        defines[name] = value
+    return defines
 
 
 def _parse_size(text: str) -> tuple[int, int]:

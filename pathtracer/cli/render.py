@@ -26,6 +26,6 @@ def render(
     outputs = output or [Path(f"{Path(scene).stem or 'render'}.png")]
     for path in outputs:
         check_image_path(path)
-    loaded, reading = read_scene(scene)
+    loaded, reading = read_scene(scene, options.define)
     renderer = options.renderer(loaded)
     run_job(renderer, reading, options, outputs, lambda result, path: result.save(path))

@@ -1,6 +1,7 @@
 """One reader per file format, each giving a `Scene`."""
 
 import os
+from collections.abc import Mapping
 from importlib import import_module
 from pathlib import Path
 
@@ -11,11 +12,14 @@ from pathtracer.scene import Scene
 __all__ = ["builtin_names", "load"]
 
 # Modules with a `read(path) -> Scene`, imported on first use since some need heavy libraries.
-_READERS = {".toml": "pathtracer.formats.toml"}
+_READERS = {".toml": "pathtracer.formats.toml", ".xml": "pathtracer.formats.mitsuba"}
 
 
-def load(source: str | os.PathLike[str]) -> Scene:
-    """The scene in a file, or a built-in one such as "cornell-box"."""
+def load(source: str | os.PathLike[str], *, defines: Mapping[str, object] | None = None) -> Scene:
+    """The scene in a file, or a built-in one such as "cornell-box".
+
+    `defines` gives values to the `$name` parameters of a Mitsuba scene.
+    """
     name = os.fspath(source)
     path = _builtin_files().get(name) or Path(os.path.expanduser(name))  # noqa: PTH111
     reader = _READERS.get(path.suffix.lower())
@@ -29,7 +33,10 @@ def load(source: str | os.PathLike[str]) -> Scene:
             f"{path}: cannot tell the format from the name; "
             f"scene files end in {', '.join(_READERS)}"
         )
-    scene: Scene = import_module(reader).read(path)
+    if defines and reader != _READERS[".xml"]:
+        raise InputError(f"{name}: only Mitsuba scenes have parameters; leave out -D or `defines`")
+    options = {"defines": defines} if defines else {}
+    scene: Scene = import_module(reader).read(path, **options)
     return scene
 
 

@@ -1,0 +1,36 @@
+"""Assembles a scene from the plugins of a file."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+
+from pathtracer.errors import SceneWarning
+from pathtracer.formats.mitsuba.document import read_document
+from pathtracer.formats.mitsuba.emitters import lights
+from pathtracer.formats.mitsuba.integrators import integrator
+from pathtracer.formats.mitsuba.properties import Plugin
+from pathtracer.formats.mitsuba.sensors import view
+from pathtracer.formats.mitsuba.shapes import shapes
+from pathtracer.scene import Scene
+
+_DECLARATIONS = ("bsdf", "texture", "spectrum", "medium", "phase", "volume", "film", "sampler")
+
+
+def read(path: Path, defines: Mapping[str, object] | None = None) -> Scene:
+    """`defines` gives values to the file's `$name` parameters."""
+    root = read_document(path, {name: str(value) for name, value in (defines or {}).items()})
+    with Plugin(root) as scene:
+        scene.children(*_DECLARATIONS)  # these are read where they are used
+        max_bounces, visible = integrator(scene.child("integrator"))
+        surfaces = [shape for node in scene.children("shape") for shape in shapes(node, visible)]
+        emitters = [light for node in scene.children("emitter") for light in lights(node, visible)]
+        camera, settings = view(root, scene.children("sensor"), surfaces)
+        result = Scene(
+            camera=camera,
+            shapes=tuple(surfaces),
+            lights=tuple(emitters),
+            render=settings.replace(max_bounces=max_bounces),
+        )
+    for message in root.source.shared.remarks.values():
+        warnings.warn(message, SceneWarning, stacklevel=3)
+    return result

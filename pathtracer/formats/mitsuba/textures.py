@@ -1,0 +1,162 @@
+"""Texture plugins. Shapes keep Mitsuba's uv, and each bitmap turns v over."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pathtracer.formats.mitsuba.nodes import Node
+from pathtracer.formats.mitsuba.properties import Plugin
+from pathtracer.formats.mitsuba.spectra import (
+    COLOUR_TAGS,
+    SPECTRA,
+    Role,
+    colour,
+    constant,
+    decode_srgb,
+)
+from pathtracer.scene import Bitmap, Checker, Product, VertexColors
+from pathtracer.scene.values import Array, Triple, read_only, triple
+
+Varying = Bitmap | Checker | VertexColors | Product
+_TOP_ROW_FIRST = np.array([[1.0, 0, 0], [0, -1, 1], [0, 0, 1]])
+_LUMINANCE = (0.212671, 0.715160, 0.072169)
+
+
+def colour_map(
+    plugin: Plugin, name: str, default: float, role: Role = "reflectance"
+) -> Triple | Varying:
+    node = plugin.take(name, *COLOUR_TAGS, "texture")
+    return texture(node, role) if node else (default, default, default)
+
+
+def number_map(plugin: Plugin, name: str, default: float) -> float | Varying:
+    value = colour_map(plugin, name, default, "unbounded")
+    if not isinstance(value, tuple):
+        return value
+    return value[0] if len(set(value)) == 1 else float(np.dot(value, _LUMINANCE))
+
+
+def texture(node: Node, role: Role) -> Triple | Varying:
+    if node.tag != "texture" or node["type"] in SPECTRA:
+        return colour(node, role)
+    cache = node.source.shared.cache
+    if (node, role) not in cache:
+        with Plugin(node) as plugin:
+            plugin.require_type(_TEXTURES)
+            cache[node, role] = _TEXTURES[plugin.type](plugin, role)
+    result: Triple | Varying = cache[node, role]
+    return result
+
+
+def product(a: Any, b: Any) -> Any:
+    """Of two numbers, colours or textures."""
+    if not isinstance(a, Varying):
+        a, b = b, a
+    if not isinstance(a, Varying):
+        result = np.multiply(a, b)
+        return triple(result) if result.ndim else float(result)
+    if isinstance(b, Varying):
+        return Product(textures=(*_factors(a), *_factors(b)))
+    if isinstance(a, Product):
+        return Product(textures=(product(a.textures[0], b), *a.textures[1:]))
+    if isinstance(a, Checker):
+        return a.replace(colors=tuple(product(shade, b) for shade in a.colors))
+    return a.replace(factor=product(a.factor, b))
+
+
+def complement(value: Any) -> Any:
+    """One minus a fraction."""
+    if isinstance(value, Checker):
+        return value.replace(colors=tuple(np.subtract(1, value.colors)))
+    if not isinstance(value, Bitmap):
+        raise ValueError("this texture cannot be inverted; swap the two BSDFs")
+    shade = linear_pixels(value.pixels, value.color_space == "srgb") * np.float32(value.factor)
+    return value.replace(pixels=1 - shade, color_space="linear", factor=1)
+
+
+def linear_pixels(image: Array, is_srgb: bool) -> Array:
+    """As floats, without alpha."""
+    image = image[..., : 3 if image.shape[2] > 2 else 1]
+    if image.dtype.kind == "f":
+        return image
+    levels = np.linspace(0, 1, np.iinfo(image.dtype).max + 1)
+    return np.asarray((decode_srgb(levels) if is_srgb else levels).astype(np.float32)[image])
+
+
+def pixels(plugin: Plugin) -> Array:
+    return plugin.node.load(_read_pixels, plugin.file())
+
+
+def _read_pixels(path: Path) -> Array:
+    from pathtracer.formats.images import read_image
+
+    return read_only(read_image(path))
+
+
+def _factors(value: Varying) -> tuple[Bitmap | Checker | VertexColors, ...]:
+    return value.textures if isinstance(value, Product) else (value,)
+
+
+def _to_uv(plugin: Plugin) -> Array:
+    matrix = plugin.transform("to_uv")
+    to_uv = np.eye(3)
+    to_uv[:2] = matrix[:2, [0, 1, 3]]
+    if plugin.node.source.legacy:
+        both = plugin.number("uvscale", 1)
+        rows = [
+            [plugin.number("uscale", both), 0, plugin.number("uoffset", 0)],
+            [0, plugin.number("vscale", both), plugin.number("voffset", 0)],
+        ]
+        to_uv[:2] = rows @ to_uv
+    return to_uv
+
+
+def _bitmap(plugin: Plugin, _: Role) -> Bitmap:
+    plugin.ignore("accel", "format", "max_anisotropy", "cache")
+    image = pixels(plugin)
+    is_srgb = not plugin.flag("raw") and image.dtype.kind != "f"
+    wraps, filters = ["repeat", "mirror", "clamp"], ["bilinear", "nearest"]
+    wrap = plugin.choice("wrap_mode", wraps, "repeat")
+    options: dict[str, Any] = {"wrap": wrap}
+    if plugin.node.source.legacy:
+        filters += ["ewa", "trilinear"]  # many samples filter as well as these
+        options["wrap"] = tuple(plugin.choice(f"wrap_mode_{axis}", wraps, wrap) for axis in "uv")
+        options["channel"] = plugin.choice("channel", list("rgba"), "") or None
+        gamma = plugin.number("gamma", 0)
+        if gamma not in (0, -1, 1):
+            image = linear_pixels(image, False) ** gamma
+        is_srgb = is_srgb and gamma in (0, -1) and options["channel"] != "a"
+    is_nearest = plugin.choice("filter_type", filters, "bilinear") == "nearest"
+    return Bitmap(
+        pixels=image,
+        color_space="srgb" if is_srgb else "linear",
+        filter="nearest" if is_nearest else "bilinear",
+        uv_transform=_TOP_ROW_FIRST @ _to_uv(plugin),
+        **options,
+    )
+
+
+def _checkerboard(plugin: Plugin, role: Role) -> Checker:
+    colours = constant(plugin, "color0", 0.4, role), constant(plugin, "color1", 0.2, role)
+    return Checker(colors=colours, uv_transform=_to_uv(plugin))
+
+
+def _vertex_colours(plugin: Plugin, _: Role) -> Any:
+    plugin.choice("name", ["vertex_color"], "")
+    return product(VertexColors(), plugin.number("scale", 1))
+
+
+def _scale(plugin: Plugin, role: Role) -> Any:
+    factor = colour_map(plugin, "scale", 1, "unbounded")
+    inner = plugin.child("texture")
+    return product(texture(inner, role) if inner else colour_map(plugin, "value", 1, role), factor)
+
+
+_TEXTURES = {
+    "bitmap": _bitmap,
+    "checkerboard": _checkerboard,
+    "mesh_attribute": _vertex_colours,
+    "vertexcolors": _vertex_colours,
+    "scale": _scale,
+}
