@@ -53,7 +53,7 @@ def _contents(name: str, defines: dict[str, str]) -> dict[str, Any]:
             len(shape.faces) if shape.type == "mesh" else per_shape.get(shape.type, 0)
             for shape in scene.shapes
         ),
-        "emitters": sum(any(shape.emission or ()) for shape in scene.shapes),
+        "emitters": sum(any(getattr(shape, "emission", None) or ()) for shape in scene.shapes),
         "materials": {name: material.type for name, material in scene.materials.items()},
         "camera": dict(scene.camera),
         "render": dict(scene.render),

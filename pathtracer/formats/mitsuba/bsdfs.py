@@ -150,7 +150,7 @@ def _mixture(plugin: Plugin) -> Sides:
 def _coating(plugin: Plugin) -> Sides:
     plugin.node.warn(f"{plugin} is approximated: a clear coat on diffuse, and none on other BSDFs")
     plugin.ignore("thickness", "sigma_a")
-    coat = microfacets(plugin) | {
+    coat: dict[str, Any] = microfacets(plugin) | {
         "ior": relative_index(plugin, "bk7"),
         "specular_tint": colour_map(plugin, "specular_reflectance", 1),
     }

@@ -109,6 +109,7 @@ def _ward(plugin: Plugin) -> Material:
     plugin.ignore("variant")
     return CookTorrance(
         alpha=_alpha(plugin),
+        scales=(),
         diffuse=colour_map(plugin, "diffuse_reflectance", 0.5),
         f0=colour_map(plugin, "specular_reflectance", 0.2),
         two_sided=False,

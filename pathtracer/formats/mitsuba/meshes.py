@@ -55,8 +55,8 @@ def mesh_from_file(plugin: Plugin) -> Mesh:
     smoothed, key = plugin.node.source.shared.cache, ("smooth", id(mesh))
     if key not in smoothed:
         smoothed[key] = mesh.replace(normals=_smooth_normals(mesh.vertices, mesh.faces))
-    mesh = smoothed[key]
-    return mesh.replace(transform=transform, flip_normals=is_mirrored(transform))
+    smooth: Mesh = smoothed[key]
+    return smooth.replace(transform=transform, flip_normals=is_mirrored(transform))
 
 
 def _read(path: Path, kind: str, flip_v: bool) -> Mesh:

@@ -54,7 +54,8 @@ def constant(plugin: Plugin, name: str, default: float, role: Role) -> Triple:
 
 
 def decode_srgb(encoded: Array) -> Array:
-    return np.where(encoded <= 0.04045, encoded / 12.92, ((abs(encoded) + 0.055) / 1.055) ** 2.4)
+    curve = ((abs(encoded) + 0.055) / 1.055) ** 2.4
+    return np.asarray(np.where(encoded <= 0.04045, encoded / 12.92, curve))
 
 
 def _rgb(value: Any) -> Triple:

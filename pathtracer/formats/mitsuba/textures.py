@@ -20,7 +20,6 @@ from pathtracer.scene.values import Array, Triple, read_only, triple
 
 Varying = Bitmap | Checker | VertexColors | Product
 _TOP_ROW_FIRST = np.array([[1.0, 0, 0], [0, -1, 1], [0, 0, 1]])
-_LUMINANCE = (0.212671, 0.715160, 0.072169)
 
 
 def colour_map(
@@ -32,9 +31,13 @@ def colour_map(
 
 def number_map(plugin: Plugin, name: str, default: float) -> float | Varying:
     value = colour_map(plugin, name, default, "unbounded")
-    if not isinstance(value, tuple):
-        return value
-    return value[0] if len(set(value)) == 1 else float(np.dot(value, _LUMINANCE))
+    if isinstance(value, Checker):  # as a number, Mitsuba 3's checkerboard begins with color1
+        return value.replace(colors=tuple(map(_mean, reversed(value.colors))))
+    return _mean(value) if isinstance(value, tuple) else value
+
+
+def _mean(rgb: Triple) -> float:
+    return rgb[0] if len(set(rgb)) == 1 else sum(rgb) / 3
 
 
 def texture(node: Node, role: Role) -> Triple | Varying:
@@ -71,7 +74,7 @@ def complement(value: Any) -> Any:
         return value.replace(colors=tuple(np.subtract(1, value.colors)))
     if not isinstance(value, Bitmap):
         raise ValueError("this texture cannot be inverted; swap the two BSDFs")
-    shade = linear_pixels(value.pixels, value.color_space == "srgb") * np.float32(value.factor)
+    shade = linear_pixels(value.pixels, value.color_space == "srgb") * np.array(value.factor)
     return value.replace(pixels=1 - shade, color_space="linear", factor=1)
 
 
@@ -104,11 +107,9 @@ def _to_uv(plugin: Plugin) -> Array:
     to_uv[:2] = matrix[:2, [0, 1, 3]]
     if plugin.node.source.legacy:
         both = plugin.number("uvscale", 1)
-        rows = [
-            [plugin.number("uscale", both), 0, plugin.number("uoffset", 0)],
-            [0, plugin.number("vscale", both), plugin.number("voffset", 0)],
-        ]
-        to_uv[:2] = rows @ to_uv
+        for row, axis in zip(to_uv, "uv", strict=False):
+            row[2] += plugin.number(f"{axis}offset", 0)
+            row *= plugin.number(f"{axis}scale", both)
     return to_uv
 
 
