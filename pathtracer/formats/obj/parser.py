@@ -19,6 +19,8 @@ from pathtracer.formats.polygons import (
 from pathtracer.scene import Mesh
 from pathtracer.scene.values import Array
 
+_NO_SLASHES = bytes.maketrans(b"/", b" ")
+
 
 @dataclass(frozen=True)
 class Labels:
@@ -125,12 +127,10 @@ def _vertices(file: Statements) -> tuple[Array, Array | None]:
 
 def _corners(file: Statements, lines: Array) -> tuple[Array, Array]:
     """A row of position, uv and normal for each corner, and the number of corners of each face."""
-    block = file.block("f", lines).replace(b"//", b"/0/")
-    block = block.replace(b"/ ", b" ").replace(b"/\n", b"\n")
+    block, slashes = _fill_gaps(file.block("f", lines))
     starts, sizes = find_words(block)
-    slashes = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("/"))
     counts = np.diff(np.searchsorted(slashes, starts), append=len(slashes)) + 1
-    values = file.numbers(block.replace(b"/", b" "), lines, np.int64, counts.sum())
+    values = file.numbers(block.translate(_NO_SLASHES), lines, np.int64, counts.sum())
     corners, corner_lines = _table(values, counts, 3), np.repeat(lines, sizes)
     if len(lines) > 1 and sizes[-1] < 3 <= sizes[:-1].min():
         message = f"{file.path}:{lines[-1] + 1}: the last face is incomplete; was the file cut?"
@@ -138,6 +138,18 @@ def _corners(file: Statements, lines: Array) -> tuple[Array, Array]:
     for column, keyword in enumerate(("v", "vt", "vn")):
         corners[:, column] = _resolve(file, keyword, corners[:, column], corner_lines)
     return corners, sizes
+
+
+def _fill_gaps(block: bytes) -> tuple[bytes, Array]:
+    """With 0 for each index left out, as in `1//3`; and where its slashes are."""
+    characters = np.frombuffer(block, np.uint8)
+    slashes = np.flatnonzero(characters == ord("/"))
+    following = characters[slashes + 1]
+    gaps = (following == ord("/")) | (following <= ord(" "))
+    if gaps.any():
+        block = np.insert(characters, slashes[gaps] + 1, ord("0")).tobytes()
+        slashes += np.cumsum(gaps) - gaps
+    return block, slashes
 
 
 def _resolve(file: Statements, keyword: str, given: Array, lines: Array) -> Array:

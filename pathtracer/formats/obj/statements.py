@@ -36,10 +36,10 @@ class Statements:
     """Lines are numbered from 0."""
 
     def __init__(self, path: Path) -> None:
-        text = "\n" + read_text(path).replace("\t", " ").replace("\xa0", " ") + "\n"
+        text = read_text(path).replace("\t", " ").replace("\xa0", " ").lstrip(" ") + "\n"
         if "\\" in text:
             text = _join_continued(text)
-        self.path, self._data = path, re.sub(r"\n +", "\n", text)[1:].encode()
+        self.path, self._data = path, re.sub(r"\n +", "\n", text).encode()
         self._bytes = np.frombuffer(self._data, np.uint8)
         self._ends = np.flatnonzero(self._bytes == _NEWLINE) + 1
         self._lengths = np.diff(self._ends, prepend=0)
@@ -61,12 +61,14 @@ class Statements:
 
     def block(self, keyword: str, lines: Array) -> bytes:
         """Those lines, without the keyword and comments."""
-        chosen = np.zeros(len(self._starts), bool)
-        chosen[lines] = True
-        mask = np.repeat(chosen, self._lengths)
+        # Lines of a kind mostly follow each other, and a run of them is one copy.
+        firsts = self._starts[lines[np.diff(lines, prepend=-2) > 1]].tolist()
+        lasts = self._ends[lines[np.diff(lines, append=len(self._ends) + 1) > 1]].tolist()
+        text = bytearray().join(self._data[a:b] for a, b in zip(firsts, lasts, strict=True))
+        starts = np.cumsum(self._lengths[lines]) - self._lengths[lines]
         for offset in range(len(keyword)):
-            mask[self._starts[lines] + offset] = False
-        block = self._bytes[mask].tobytes()
+            np.frombuffer(text, np.uint8)[starts + offset] = _SPACE
+        block = bytes(text)
         return re.sub(rb"#.*", b"", _WINDOWS_NAN.sub(b"nan", block)) if b"#" in block else block
 
     def numbers(self, block: bytes, lines: Array, dtype: DTypeLike, count: int) -> Array:
