@@ -123,6 +123,21 @@ def test_a_checkerboard_of_numbers_begins_with_its_second_colour(load):
     assert [colour[1] for colour in colours] == pytest.approx([0.2, 0.3])
 
 
+@pytest.mark.parametrize(
+    ("kind", "transform", "strength"),
+    [
+        ("rectangle", "", 1),
+        ("rectangle", MIRROR, (1, -1)),
+        ("sphere", "", (1, -1)),
+        ("cube", "", (1, -1)),
+    ],
+)
+def test_green_follows_the_handedness_of_uv(load, kind, transform, strength):
+    relief = '<texture type="checkerboard"/><boolean name="use_shadowing_function" value="false"/>'
+    scene = load(f'<shape type="{kind}">{transform}{bsdf("normalmap", relief + DIFFUSE)}</shape>')
+    assert scene.shapes[0].material.normal_strength == strength
+
+
 def test_bitmaps_are_shared_and_start_at_the_top(load, tmp_path):
     Image.new("RGB", (2, 2)).save(tmp_path / "a.png")
     bitmap = '<texture type="bitmap" name="{}"><string name="filename" value="a.png"/></texture>'

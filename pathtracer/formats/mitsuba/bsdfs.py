@@ -74,7 +74,9 @@ def _faded(material: Material, opacity: Any) -> Material:
 
 
 def _relief(plugin: Plugin) -> Sides:
-    plugin.ignore("flip_invalid_normals", "use_shadowing_function")
+    plugin.ignore("flip_invalid_normals")
+    if plugin.flag("use_shadowing_function", not plugin.node.source.legacy):
+        plugin.node.warn(f"{plugin} has no shadowing function, so grazing light is brighter")
     node = plugin.child("texture")
     if node is None:
         raise ValueError("expected a <texture> inside")

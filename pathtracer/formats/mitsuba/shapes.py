@@ -10,6 +10,7 @@ from pathtracer.formats.mitsuba.emitters import emission
 from pathtracer.formats.mitsuba.meshes import cube, mesh_from_file
 from pathtracer.formats.mitsuba.nodes import Node, once
 from pathtracer.formats.mitsuba.properties import Plugin
+from pathtracer.formats.mitsuba.tangents import with_green_along_v
 from pathtracer.formats.mitsuba.transforms import frame, from_columns, is_mirrored, keeps_angles
 from pathtracer.scene import Cylinder, Disk, Group, Instance, Lambert, Mesh, Quad, Shape, Sphere
 from pathtracer.scene.transform import normalized, scaling, to_matrix, translation
@@ -60,8 +61,11 @@ def _instance(plugin: Plugin) -> Instance:
 def _surface(plugin: Plugin, show_emitters: bool) -> _Surface:
     plugin.ignore("silhouette_sampling_weight")
     shape = _SURFACES[plugin.type](plugin)
+    if plugin.flag("flip_normals"):
+        shape = shape.replace(flip_normals=not shape.flip_normals)
     emitter, material = plugin.child("emitter"), plugin.child("bsdf")
     sides = bsdf(material) if material else _BLACK if emitter else _GREY
+    sides = with_green_along_v(sides, shape, plugin.node)
     if emitter and sides.front.opacity != 1:
         plugin.node.warn("an emitter with a mask or null bsdf shines only where it is opaque")
     if plugin.type == "obj" and plugin.node.source.legacy and not (material or emitter):
@@ -71,7 +75,6 @@ def _surface(plugin: Plugin, show_emitters: bool) -> _Surface:
         name=plugin.node.attributes.get("id"),
         material=sides.front,
         back_material=sides.back,
-        flip_normals=shape.flip_normals != plugin.flag("flip_normals"),
         **light,
     )
 

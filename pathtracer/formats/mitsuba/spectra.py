@@ -64,7 +64,7 @@ def _rgb(value: Any) -> Triple:
 
 def _encoded(node: Node) -> Array:
     if match := re.fullmatch(r"\s*#([0-9a-fA-F]{6})\s*", node["value"]):
-        return np.array(list(bytes.fromhex(match[1]))) / 255
+        return np.array([byte / 255 for byte in bytes.fromhex(match[1])])
     return np.array(node.numbers("value", 1, 3))
 
 
