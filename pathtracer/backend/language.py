@@ -19,7 +19,20 @@ except ImportError as error:
         f"Taichi does not load ({error}); on Linux it needs libX11 (Debian: libx11-6)"
     ) from error
 
-__all__ = ["Bool", "Float", "Int", "Ref", "Struct", "Table", "Uint", "Vec2", "Vec3", "Void", "ti"]
+__all__ = [
+    "Bool",
+    "Float",
+    "Int",
+    "Ref",
+    "Struct",
+    "Table",
+    "Uint",
+    "Vec2",
+    "Vec3",
+    "Vec4",
+    "Void",
+    "ti",
+]
 
 if TYPE_CHECKING:
     Bool: TypeAlias = Any
@@ -28,6 +41,7 @@ if TYPE_CHECKING:
     Uint: TypeAlias = Any
     Vec2: TypeAlias = Any
     Vec3: TypeAlias = Any
+    Vec4: TypeAlias = Any
     Ref: TypeAlias = Any
     Table: TypeAlias = Any
     Void: TypeAlias = None
@@ -37,7 +51,7 @@ if TYPE_CHECKING:
 
 else:
     Bool, Float, Int, Uint = ti.u1, ti.f32, ti.i32, ti.u32
-    Vec2, Vec3 = ti.math.vec2, ti.math.vec3
+    Vec2, Vec3, Vec4 = ti.math.vec2, ti.math.vec3, ti.math.vec4
     Ref = ti.template()  # passed by reference, or known when compiling
     Table = ti.types.ndarray(ndim=1, needs_grad=False)
     Struct = object  # the base of each ti.dataclass

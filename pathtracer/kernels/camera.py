@@ -3,6 +3,7 @@
 from pathtracer.backend.language import Float, Int, Ref, Vec2, Vec3, ti
 from pathtracer.kernels.maths import unit
 from pathtracer.kernels.ray import Ray
+from pathtracer.kernels.warps import uniform_disk
 from pathtracer.packing.layout import FILTER_STEPS
 
 
@@ -13,7 +14,12 @@ def camera_ray(frame: Ref, pixel: Int, u: Ref) -> Ray:
     center = Vec2(pixel - row * frame.width, row) + 0.5
     place = center + Vec2(_filter_offset(frame, u[0]), _filter_offset(frame, u[1]))
     screen = Vec3(2 * place / Vec2(frame.width, frame.height) - 1, 1)
-    return Ray(frame.origin @ screen, unit(frame.direction @ screen))
+    origin, direction = frame.origin @ screen, frame.direction @ screen
+    if frame.has_lens:
+        on_lens = uniform_disk(Vec2(u[2], u[3]))
+        origin += frame.lens_origin @ on_lens
+        direction += frame.lens_direction @ on_lens
+    return Ray(origin, unit(direction))
 
 
 @ti.func

@@ -15,6 +15,7 @@ def render_samples(
     nodes: Table,
     leaves: Table,
     meshes: Table,
+    texels: Table,
     records: Table,
     frame: Table,
     film: Table,
@@ -29,7 +30,7 @@ def render_samples(
     """
     ti.loop_config(block_dim=64)
     for thread in range(pixels * samples if ti.static(path_per_thread) else pixels):
-        scene = open_scene(features, nodes, leaves, meshes, records, frame)
+        scene = open_scene(features, ti.static(nodes, leaves, meshes, texels, records), frame)
         slot = thread % pixels
         pixel, first = first_pixel + slot, first_sample + thread // pixels
         for index in range(first, first + (1 if ti.static(path_per_thread) else samples)):

@@ -1,12 +1,13 @@
 """Kernels that expose single parts of the renderer. Each reads and writes rows of numbers."""
 
-from pathtracer.backend.language import Int, Ref, Table, Vec3, Void, ti
+from pathtracer.backend.language import Int, Ref, Table, Vec3, Vec4, Void, ti
 from pathtracer.kernels import bsdfs
 from pathtracer.kernels.ray import Ray
+from pathtracer.kernels.shading import material_at
 from pathtracer.kernels.surface import surface_at
-from pathtracer.kernels.tables import Record, open_scene
-from pathtracer.kernels.traversal import intersect, occluded
-from pathtracer.packing.layout import NONE, SURFACE
+from pathtracer.kernels.tables import open_scene
+from pathtracer.kernels.traversal import blocker, intersect
+from pathtracer.packing.layout import NONE
 
 ROW = 12
 
@@ -30,25 +31,25 @@ def probe_bsdf(
     nodes: Table,
     leaves: Table,
     meshes: Table,
+    texels: Table,
     records: Table,
     rows: Table,
     count: Int,
 ) -> Void:
     """(wo, wi, u, a ray at the material) to (value, pdf, direction, weight, pdf)."""
     for row in range(count):
-        scene = open_scene(features, nodes, leaves, meshes, records, records)
+        scene = open_scene(features, ti.static(nodes, leaves, meshes, texels, records), records)
         wo = _read(rows, row, 0)
         side = Vec3(1, 1, ti.select(wo.z < 0, -1.0, 1.0))
         ray = Ray(_read(rows, row, 9) + Vec3(0, 0, side.z), Vec3(0, 0, -side.z))
         hit = intersect(scene, ray)
         point = surface_at(scene, ray, hit)
-        surface = Record(scene.records, SURFACE, point.surface)
-        bsdf = bsdfs.load(scene, ti.select(point.is_front, surface.front, surface.back), wo * side)
+        bsdf = bsdfs.load(scene, material_at(scene, point), wo * side)
         value, pdf = bsdfs.evaluate(scene, bsdf, _read(rows, row, 3) * side)
         drawn = bsdfs.sample(scene, bsdf, _read(rows, row, 6))
-        _write(rows, row, 0, ti.math.vec4(value, pdf))
+        _write(rows, row, 0, Vec4(value, pdf))
         _write(rows, row, 4, drawn.direction * side)
-        _write(rows, row, 7, ti.math.vec4(drawn.weight, drawn.pdf))
+        _write(rows, row, 7, Vec4(drawn.weight, drawn.pdf))
 
 
 @ti.kernel
@@ -57,17 +58,18 @@ def probe_rays(
     nodes: Table,
     leaves: Table,
     meshes: Table,
+    texels: Table,
     records: Table,
     rows: Table,
     count: Int,
 ) -> Void:
     """(origin, direction, length) to (distance, shape or NONE, whether occluded)."""
     for row in range(count):
-        scene = open_scene(features, nodes, leaves, meshes, records, records)
+        scene = open_scene(features, ti.static(nodes, leaves, meshes, texels, records), records)
         ray = Ray(_read(rows, row, 0), _read(rows, row, 3))
         hit = intersect(scene, ray)
         shape = NONE
         if hit.primitive != NONE:
-            shape = Record(scene.records, SURFACE, surface_at(scene, ray, hit).surface).shape
-        blocked = ti.select(occluded(scene, ray, rows[row * ROW + 6]), 1.0, 0.0)
+            shape = surface_at(scene, ray, hit).shape
+        blocked = ti.select(blocker(scene, ray, rows[row * ROW + 6]).primitive != NONE, 1.0, 0.0)
         _write(rows, row, 0, Vec3(hit.distance, shape, blocked))

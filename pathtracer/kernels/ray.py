@@ -1,6 +1,6 @@
 """Rays, and what they hit."""
 
-from pathtracer.backend.language import Float, Int, Struct, Vec3, ti
+from pathtracer.backend.language import Float, Int, Ref, Struct, Vec3, ti
 
 ROUNDING = 2**-21  # a bound on the relative error of a short float32 computation
 
@@ -16,3 +16,11 @@ class Hit(Struct):
     distance: Float
     primitive: Int  # a reference to a leaf or a quadric, or NONE
     lane: Int
+    instance: Int  # an address, or NONE
+
+
+@ti.func
+def into_instance(instance: Ref, ray: Ref) -> Ray:
+    """The direction is not normalised, so distances along the ray stay the same."""
+    to_local = instance.to_local
+    return Ray(to_local @ (ray.origin - instance.center), to_local @ ray.direction)

@@ -1,15 +1,17 @@
 """The surface at a hit."""
 
-from pathtracer.backend.language import Bool, Float, Int, Ref, Struct, Vec2, Vec3, ti
-from pathtracer.kernels.maths import frame_about, unit
-from pathtracer.kernels.quadrics import quadric_point, to_unit_shape
-from pathtracer.kernels.ray import ROUNDING, Ray
+from pathtracer.backend.language import Bool, Float, Int, Ref, Struct, Vec3, Vec4, ti
+from pathtracer.backend.shortcuts import subscript
+from pathtracer.kernels import quadrics
+from pathtracer.kernels.maths import unit
+from pathtracer.kernels.ray import ROUNDING, Ray, into_instance
 from pathtracer.kernels.tables import Record
+from pathtracer.kernels.textures import Coordinates, texture_value
 from pathtracer.kernels.triangles import barycentrics
 from pathtracer.packing import layout
 from pathtracer.packing.layout import NONE, Child, words
 
-_LEAST_VIEW_COSINE = 0.01
+_TERMINATOR_COSINE = 0.1  # rays flatter than this start from the smooth surface
 
 
 @ti.dataclass
@@ -20,57 +22,108 @@ class SurfacePoint(Struct):
     error: Float  # how far rounding may have put `position` off the surface
     normal: Vec3
     shading_normal: Vec3
-    tangent: Vec3  # the way u grows
-    uv: Vec2
+    bulge: Vec3  # from a flat triangle to the smooth surface that its normals describe
+    along_u: Vec3
+    along_v: Vec3
+    coordinates: Coordinates
     is_front: Int  # not Bool, which a struct would start as a float
     surface: Int  # addresses
     light: Int
+    shape: Int
 
 
 @ti.func
-def surface_at(scene: Ref, ray: Ref, hit: Ref) -> SurfacePoint:
+def surface_at(scene: Ref, ray: Ray, hit: Ref) -> SurfacePoint:
     point = SurfacePoint()
-    index = 0
+    point.surface = surface_of(scene, hit)
+    surface = Record(scene.records, layout.SURFACE, point.surface)
+    point.light, point.shape = surface.first_light, surface.shape
+    instance = Record(scene.records, layout.INSTANCE, hit.instance)
+    if ti.static(scene.features.instances):
+        if hit.instance != NONE:
+            ray = into_instance(instance, ray)
     if (hit.primitive & 3) == Child.LEAF:
-        index = _on_triangle(scene, ray, hit, point)
+        _on_triangle(scene, surface, ray, hit, point)
     elif ti.static(scene.features.quadrics):
         _on_quadric(scene, ray, hit, point)
-    first_light = Record(scene.records, layout.SURFACE, point.surface).first_light
-    point.light = ti.select(first_light == NONE, NONE, first_light + index * words(layout.LIGHT))
     point.is_front = point.normal.dot(ray.direction) < 0
     side = ti.select(point.is_front, 1.0, -1.0)
     point.normal *= side
     point.shading_normal *= side
+    if ti.static(scene.features.instances):
+        if hit.instance != NONE:
+            _out_of_instance(instance, point)
     return point
 
 
 @ti.func
-def _on_triangle(scene: Ref, ray: Ref, hit: Ref, point: Ref) -> Int:
-    """Fills in `point`, and returns the triangle's index in its shape if that emits."""
+def surface_of(scene: Ref, hit: Ref) -> Int:
+    address = 0
+    if (hit.primitive & 3) == Child.LEAF:
+        address = Record(scene.leaves, layout.LEAF, hit.primitive >> 2).at("surface", hit.lane)
+    elif ti.static(scene.features.quadrics):
+        address = Record(scene.records, layout.QUADRIC, hit.primitive >> 2).surface
+    return address
+
+
+@ti.func
+def _on_triangle(scene: Ref, surface: Ref, ray: Ref, hit: Ref, point: Ref) -> None:
     leaf, lane = Record(scene.leaves, layout.LEAF, hit.primitive >> 2), hit.lane
     weights = barycentrics(scene, leaf.address, lane, ray)
-    a = leaf.lane("corners", lane)
-    b = leaf.lane("corners", lane, 3)
-    c = leaf.lane("corners", lane, 6)
+    a, b, c = [leaf.lane("corners", lane, row) for row in ti.static((0, 3, 6))]
     point.position = a + weights.y * (b - a) + weights.z * (c - a)
     point.normal = leaf.lane("normal", lane)
     point.shading_normal = point.normal
     point.error = triangle_error(a, b, c, point.normal, point.position)
-    point.surface = leaf.at("surface", lane)
-    surface = Record(scene.records, layout.SURFACE, point.surface)
-    triangle = Record(scene.meshes, layout.TRIANGLE, leaf.at("triangle", lane))
+    triangle = leaf.at("triangle", lane)
+    if point.light != NONE:
+        index = (triangle - surface.first_triangle) // words(layout.TRIANGLE)
+        point.light += index * words(layout.LIGHT)
     if ti.static(scene.features.vertex_data):
-        va = Record(scene.meshes, layout.VERTEX, triangle.a)
-        vb = Record(scene.meshes, layout.VERTEX, triangle.b)
-        vc = Record(scene.meshes, layout.VERTEX, triangle.c)
+        vertices = vertices_of(scene, triangle)
         if surface.smooth:
-            blend = weights.x * va.normal + weights.y * vb.normal + weights.z * vc.normal
-            if blend.dot(point.normal) > 1e-4:
-                point.shading_normal = unit(blend)
+            _smooth(ray, (a, b, c), vertices, weights, point)
+        if ti.static(scene.features.textures):
+            point.coordinates = triangle_coordinates(surface, vertices, weights)
         if ti.static(scene.features.tangents):
-            to_b, to_c = vb.uv - va.uv, vc.uv - va.uv
-            point.tangent = (to_c.y * (b - a) - to_b.y * (c - a)) * ti.math.sign(to_b.cross(to_c))
-    return (triangle.address - surface.first_triangle) // words(layout.TRIANGLE)
+            to_b, to_c = vertices[1].uv - vertices[0].uv, vertices[2].uv - vertices[0].uv
+            if ti.abs(to_b.cross(to_c)) > 1e-20:
+                point.along_u = (to_c.y * (b - a) - to_b.y * (c - a)) / to_b.cross(to_c)
+                point.along_v = (to_b.x * (c - a) - to_c.x * (b - a)) / to_b.cross(to_c)
+
+
+def vertices_of(scene: Ref, address: Int) -> list[Record]:
+    triangle = Record(scene.meshes, layout.TRIANGLE, address)
+    return [Record(scene.meshes, layout.RICH_VERTEX, getattr(triangle, name)) for name in "abc"]
+
+
+def _blend(vertices: list[Record], field: str, weights: Vec3) -> Ref:
+    a, b, c = (getattr(v, field) * subscript(weights, k) for k, v in enumerate(vertices))
+    return a + b + c
+
+
+@ti.func
+def triangle_coordinates(surface: Ref, vertices: Ref, weights: Vec3) -> Coordinates:
+    uv = _blend(vertices, "uv", weights)
+    coordinates = Coordinates(uv, uv, Vec4(1))
+    if surface.rich:
+        coordinates.uv2 = _blend(vertices, "uv2", weights)
+        coordinates.colour = _blend(vertices, "colour", weights)
+    return coordinates
+
+
+@ti.func
+def _smooth(ray: Ref, corners: Ref, vertices: Ref, weights: Vec3, point: Ref) -> None:
+    """The bulge is Hanika's (2021) cure for the shadow that a coarse mesh casts on itself."""
+    blend = _blend(vertices, "normal", weights)
+    if blend.dot(point.normal) > 1e-4:
+        point.shading_normal = unit(blend)
+        side = ti.select(point.normal.dot(ray.direction) < 0, 1.0, -1.0)
+        for k in ti.static(range(3)):
+            normal = side * vertices[k].normal
+            point.bulge += (
+                weights[k] * ti.max((corners[k] - point.position).dot(normal), 0) * normal
+            )
 
 
 @ti.func
@@ -83,34 +136,45 @@ def triangle_error(a: Vec3, b: Vec3, c: Vec3, normal: Vec3, position: Vec3) -> F
 @ti.func
 def _on_quadric(scene: Ref, ray: Ref, hit: Ref, point: Ref) -> None:
     quadric = Record(scene.records, layout.QUADRIC, hit.primitive >> 2)
-    local = to_unit_shape(quadric, ray.origin + hit.distance * ray.direction)
-    point.position, point.normal, point.error = quadric_point(quadric, local)
+    local = quadrics.to_unit_shape(quadric, ray.origin + hit.distance * ray.direction)
+    point.position, point.normal, point.error = quadrics.quadric_point(quadric, local)
     point.shading_normal = point.normal
-    point.surface = quadric.surface
+    if ti.static(scene.features.textures):
+        point.coordinates = quadrics.quadric_coordinates(quadric, local)
     if ti.static(scene.features.tangents):
-        point.tangent = quadric.to_world @ Vec3(-local.y, local.x, 0)
+        point.along_u, point.along_v = quadrics.quadric_tangents(quadric, local)
 
 
 @ti.func
-def shading_frame(scene: Ref, point: Ref, towards_viewer: Vec3) -> Ref:
-    """Rows x, y and z of the frame in which BSDFs work. The viewer is always above it."""
-    normal = point.shading_normal
-    if ti.static(scene.features.vertex_data):
-        shortfall = ti.min(_LEAST_VIEW_COSINE, point.normal.dot(towards_viewer))
-        shortfall -= normal.dot(towards_viewer)
-        if shortfall > 0:
-            normal = unit(normal + shortfall * towards_viewer)
-    frame = frame_about(normal)
-    if ti.static(scene.features.tangents):
-        across = normal.cross(unit(point.tangent))
-        if across.dot(across) > 1e-8:
-            across = unit(across)
-            frame = ti.Matrix.rows([across.cross(normal), across, normal])
-    return frame
+def _out_of_instance(instance: Ref, point: Ref) -> None:
+    to_world, to_local = instance.to_world, instance.to_local
+    size = ti.abs(instance.center).max() + (ti.abs(to_world) @ ti.abs(point.position)).max()
+    normal = point.normal @ to_local
+    point.error = (point.error + ROUNDING) / normal.norm() + 2 * ROUNDING * size
+    point.position = instance.center + to_world @ point.position
+    point.normal, point.shading_normal = unit(normal), unit(point.shading_normal @ to_local)
+    point.along_u, point.along_v = to_world @ point.along_u, to_world @ point.along_v
+    point.bulge, point.shape = to_world @ point.bulge, instance.shape
+
+
+@ti.func
+def emission(scene: Ref, surface: Ref, where: Ref) -> Vec3:
+    return surface.emission * texture_value(scene, surface.emission_texture, where)
+
+
+@ti.func
+def opacity(scene: Ref, surface: Ref, where: Ref) -> Float:
+    value = ti.min(surface.opacity * texture_value(scene, surface.opacity_texture, where).x, 1.0)
+    if surface.opacity_cutoff >= 0:
+        value = ti.select(value >= surface.opacity_cutoff, 1.0, 0.0)
+    return value
 
 
 @ti.func
 def leave(point: Ref, direction: Vec3, goes_through: Bool) -> Ray:
     """A ray that starts just clear of the surface."""
-    clearance = ti.select(goes_through, -point.error, point.error)
-    return Ray(point.position + clearance * point.normal, direction)
+    flatness = ti.min(ti.max(1 - point.normal.dot(direction) * (1 / _TERMINATOR_COSINE), 0), 1)
+    above = point.error * point.normal + flatness * point.bulge
+    return Ray(
+        point.position + ti.select(goes_through, -point.error * point.normal, above), direction
+    )

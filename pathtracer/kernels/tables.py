@@ -4,9 +4,21 @@ from typing import Any
 
 import numpy as np
 
-from pathtracer.backend.language import Float, Int, Ref, ti
+from pathtracer.backend.language import Float, Int, ti
 from pathtracer.backend.shortcuts import subscript, tensor, variable
-from pathtracer.packing.layout import FRAME, HEADER, MOST_WORDS, WIDTH, Features, Layout, offset
+from pathtracer.packing.layout import (
+    FRAME,
+    HEADER,
+    LOBE,
+    MATERIAL,
+    MOST_WORDS,
+    WIDTH,
+    Features,
+    Layout,
+    offset,
+    words,
+)
+from pathtracer.packing.pack import Tables
 
 
 class Bundle:
@@ -24,7 +36,7 @@ class Record:
     _data_oriented = True
 
     def __init__(self, table: Any, layout: Layout, address: Any) -> None:
-        self._table, self._layout = table, layout
+        self.storage, self._layout = table, layout
         # The mask proves to LLVM that no sum overflows, without which it vectorises nothing.
         self.address = variable(address & (MOST_WORDS - 1))
 
@@ -41,7 +53,7 @@ class Record:
 
     def at(self, field: str, index: Any = 0, skip: int = 0) -> Any:
         """Element `skip + index` of an array field, counted as if it were flat."""
-        word = subscript(self._table, self.address + index + (offset(self._layout, field) + skip))
+        word = subscript(self.storage, self.address + index + (offset(self._layout, field) + skip))
         return ti.bit_cast(word, Float) if self._layout[field].base.kind == "f" else word + 0
 
     def lane(self, field: str, lane: Any, row: int = 0) -> Any:
@@ -50,26 +62,22 @@ class Record:
 
 
 def local_array(length: int, kind: Any) -> Any:
-    return tensor([ti.cast(0, kind)] * length)
+    return variable(tensor([ti.cast(0, kind)] * length))
 
 
-@ti.func
-def open_scene(
-    features: Ref, nodes: Ref, leaves: Ref, meshes: Ref, records: Ref, frame: Ref
-) -> Ref:
+def real(table: Any, address: Any) -> Any:
+    return ti.bit_cast(subscript(table, address), Float)
+
+
+def open_scene(features: Features, tables: tuple[Any, ...], frame: Any) -> Bundle:
     """One thread's view of the scene, which every function that needs the scene is handed."""
-    stack = local_array(ti.static(_stack_words(features)), Int)
+    named = Tables(*tables)
+    material_words = words(MATERIAL) + features.most_lobes * words(LOBE)
     return Bundle(
+        **named._asdict(),
         features=features,
-        nodes=nodes,
-        leaves=leaves,
-        meshes=meshes,
-        records=records,
-        header=Record(records, HEADER, 0),
+        header=Record(named.records, HEADER, 0),
         frame=Record(frame, FRAME, 0),
-        stack=stack,
+        stack=local_array(2 * features.stack_size + 2, Int),
+        material=local_array(material_words if features.textures else 2, Int),
     )
-
-
-def _stack_words(features: Features) -> int:
-    return 2 * features.stack_size + 2

@@ -1,13 +1,26 @@
 """Finding what a ray hits."""
 
-from pathtracer.backend.language import Bool, Float, Int, Ref, Uint, Vec3, ti
+from pathtracer.backend.language import Bool, Float, Int, Ref, Struct, Uint, Vec3, ti
 from pathtracer.backend.shortcuts import subscript
 from pathtracer.kernels.maths import FAR, lowest_bit
 from pathtracer.kernels.quadrics import quadric_distance
-from pathtracer.kernels.ray import ROUNDING, Hit, Ray
+from pathtracer.kernels.ray import ROUNDING, Hit, Ray, into_instance
+from pathtracer.kernels.surface import surface_of
 from pathtracer.kernels.tables import Bundle, Record
 from pathtracer.kernels.triangles import nearest_in_leaf, shear_along
-from pathtracer.packing.layout import LEAF, NODE, NONE, QUADRIC, WIDTH, Child, words
+from pathtracer.packing.layout import (
+    INSTANCE,
+    LEAF,
+    NODE,
+    NONE,
+    QUADRIC,
+    SURFACE,
+    WIDTH,
+    Child,
+    words,
+)
+
+_WAY_OUT = int(Child.INSTANCE)  # of the current instance; no instance has address 0
 
 
 @ti.func
@@ -16,13 +29,14 @@ def intersect(scene: Ref, ray: Ray) -> Hit:
 
 
 @ti.func
-def occluded(scene: Ref, ray: Ray, distance: Float) -> Bool:
-    return _trace(scene, ray, distance, True).primitive != NONE
+def blocker(scene: Ref, ray: Ray, distance: Float) -> Hit:
+    """Any opaque hit within the distance, or else the nearest that is not opaque."""
+    return _trace(scene, ray, distance, True)
 
 
 @ti.func
 def _trace(scene: Ref, ray: Ref, limit: Float, any_hit: Ref) -> Hit:
-    hit = Hit(limit, NONE, 0)
+    hit = Hit(limit, NONE, 0, NONE)
     if ti.static(scene.features.stack_size):
         _walk_tree(scene, ray, hit, any_hit)
     else:
@@ -52,24 +66,34 @@ def _visit_quadric(scene: Ref, address: Int, ray: Ref, hit: Ref) -> None:
 
 
 @ti.func
-def _walk_tree(scene: Ref, ray: Ref, hit: Ref, any_hit: Ref) -> None:
+def _walk_tree(scene: Ref, world_ray: Ref, hit: Ref, any_hit: Ref) -> None:
     """Depth first, nearest child first. The stack holds pairs of a sort key and a reference."""
+    ray, instance = world_ray, NONE
     shear, slabs = shear_along(ray), _slabs_along(ray)
     current, top = scene.header.root, 0
     while current != NONE:
         kind, address = current & 3, current >> 2
-        current = NONE
+        current, before = NONE, hit.distance
         if kind == Child.NODE:
             current = _visit_node(scene, address, slabs, hit.distance, top, any_hit)
-        else:
+        elif kind == Child.LEAF:
+            _visit_leaf(scene, address, shear, hit)
+        elif kind == Child.QUADRIC:
             if ti.static(scene.features.quadrics):
-                if kind == Child.QUADRIC:
-                    _visit_quadric(scene, address, ray, hit)
-            if kind == Child.LEAF:
-                _visit_leaf(scene, address, shear, hit)
-            if ti.static(any_hit):
-                if hit.primitive != NONE:
-                    top = 0
+                _visit_quadric(scene, address, ray, hit)
+        elif ti.static(scene.features.instances):
+            ray, instance = world_ray, NONE
+            if address != _WAY_OUT >> 2:
+                record = Record(scene.records, INSTANCE, address)
+                ray, instance, current = into_instance(record, world_ray), address, record.root
+                scene.stack[top], scene.stack[top + 1] = 0, _WAY_OUT
+                top += 2
+            shear, slabs = shear_along(ray), _slabs_along(ray)
+        if ti.static(any_hit or scene.features.instances):
+            if hit.distance < before:
+                hit.instance = instance
+                if ti.static(any_hit):
+                    top = ti.select(_is_opaque(scene, hit), 0, top)
         while (current == NONE) & (top > 0):
             top -= 2
             in_reach = scene.stack[top] <= ti.bit_cast(hit.distance, Int) + WIDTH
@@ -77,25 +101,48 @@ def _walk_tree(scene: Ref, ray: Ref, hit: Ref, any_hit: Ref) -> None:
 
 
 @ti.func
-def _slabs_along(ray: Ref) -> Ref:
-    """For distance = plane * scale - shift, widened so that rounding never loses a box."""
+def _is_opaque(scene: Ref, hit: Ref) -> Bool:
+    if ti.static(scene.features.see_through):
+        return Record(scene.records, SURFACE, surface_of(scene, hit)).opaque
+    else:
+        return True
+
+
+@ti.dataclass
+class _Side(Struct):
+    """The near or the far planes of boxes. The distance to one is plane * scale - shift."""
+
+    first: ti.math.ivec3  # where they start among a node's bounds
+    scale: Vec3
+    shift: Vec3
+
+
+@ti.dataclass
+class _Slabs(Struct):
+    near: _Side
+    far: _Side
+
+
+@ti.func
+def _slabs_along(ray: Ref) -> _Slabs:
+    """Widened, so that rounding never loses a box."""
     backwards = ray.direction < 0
     sign = ti.select(backwards, Vec3(-1), Vec3(1))
     scale = sign / ti.max(ti.abs(ray.direction), 1e-18)
     slack = sign * ROUNDING * ti.abs(ray.origin).max()
     axis = ti.Vector([0, WIDTH, 2 * WIDTH])
-    near = axis + ti.cast(backwards, Int) * (3 * WIDTH)
-    far = 2 * axis + 3 * WIDTH - near
+    first = axis + ti.cast(backwards, Int) * (3 * WIDTH)
     far_scale = scale * (1 + 2 * ROUNDING)
-    near_shift, far_shift = (ray.origin + slack) * scale, (ray.origin - slack) * far_scale
-    return Bundle(near=(near, scale, near_shift), far=(far, far_scale, far_shift))
+    near = _Side(first, scale, (ray.origin + slack) * scale)
+    return _Slabs(
+        near, _Side(2 * axis + 3 * WIDTH - first, far_scale, (ray.origin - slack) * far_scale)
+    )
 
 
 def _open_side(scene: Ref, address: Int, side: Ref) -> Bundle:
     """The three near or the three far planes of a node's boxes."""
-    first, scale, shift = side
-    axes = [Record(scene.nodes, NODE, address + subscript(first, axis)) for axis in range(3)]
-    return Bundle(axes=axes, scale=scale, shift=shift)
+    axes = [Record(scene.nodes, NODE, address + subscript(side.first, axis)) for axis in range(3)]
+    return Bundle(axes=axes, scale=side.scale, shift=side.shift)
 
 
 @ti.func

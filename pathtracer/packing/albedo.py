@@ -5,7 +5,15 @@ from functools import lru_cache
 
 import numpy as np
 
-from pathtracer.packing.layout import ALBEDO_COLUMNS, ALBEDO_ROW, Distribution, Fresnel, Masking
+from pathtracer.packing.layout import (
+    ALBEDO_COLUMNS,
+    ALBEDO_ROW,
+    LEAST_SHEEN_ALPHA,
+    SHEEN_ROWS,
+    Distribution,
+    Fresnel,
+    Masking,
+)
 from pathtracer.scene.values import Array, Triple
 
 COSINES = np.maximum(np.linspace(0, 1, ALBEDO_COLUMNS) ** 2, 1e-4)
@@ -32,10 +40,18 @@ class Interface:
         along = (index**2 * cosine - root) / (index**2 * cosine + root)
         return np.asarray((np.abs(across) ** 2 + np.abs(along) ** 2) / 2)
 
+    def brightest(self, cosine: Array) -> Array:
+        grid = np.linspace(1e-3, 1, 1024) ** 2
+        return np.asarray(np.interp(cosine, grid, self.reflectance(grid).max(axis=-1)))
+
     def average(self) -> Array:
         """The reflectance of diffuse light, for three channels."""
         cosines = np.sqrt((np.arange(4096) + 0.5) / 4096)
         return np.broadcast_to(self.reflectance(cosines).mean(axis=0), 3)
+
+
+def dielectric(ior: float) -> Interface:
+    return Interface(Fresnel.DIELECTRIC, (ior, ior, ior))
 
 
 WHITE = Interface(Fresnel.SCHLICK, (1.0, 1.0, 1.0))
@@ -46,6 +62,15 @@ class Facets:
     distribution: Distribution
     masking: Masking
     alpha: tuple[float, float]
+
+    @property
+    def azimuths(self) -> Array:
+        return AZIMUTHS[: 1 if self.alpha[0] == self.alpha[1] else None]
+
+    def escapes(self, wo: Array, wi: Array) -> Array:
+        """The share of the facets that `wo` sees which `wi` sees too, by Smith's model."""
+        seen = 1 + self.smith(wo) * (self.masking == Masking.SMITH_CORRELATED)
+        return np.asarray(seen / (seen + self.smith(wi)))
 
     def smith(self, w: Array) -> Array:
         """Smith's lambda (Heitz 2014)."""
@@ -84,19 +109,15 @@ def _groove(w: Array, h: Array) -> Array:
 def reflected(facets: Facets, interface: Interface) -> Array:
     """The brightest channel's albedo: columns for COSINES, and rows for AZIMUTHS if it varies."""
     albedos = []
-    is_round = facets.alpha[0] == facets.alpha[1]
-    for azimuth in [0.0] if is_round else AZIMUTHS:
+    for azimuth in facets.azimuths:
         wo, h, share = facets.visible(azimuth)
         cosine = np.maximum((wo * h).sum(axis=0), 1e-9)
         wi = 2 * cosine * h - wo
         if facets.masking == Masking.V_CAVITY:
             escapes = np.minimum(1, _groove(wi, h) / _groove(wo, h))
         else:
-            seen = 1 + facets.smith(wo) * (facets.masking == Masking.SMITH_CORRELATED)
-            escapes = seen / (seen + facets.smith(wi)) * (wi[2] > 0)
-        grid = np.linspace(1e-3, 1, 256) ** 2
-        fresnel = np.interp(cosine, grid, interface.reflectance(grid).max(axis=-1))
-        albedos.append((share * escapes * fresnel).sum(axis=-1))
+            escapes = facets.escapes(wo, wi) * (wi[2] > 0)
+        albedos.append((share * escapes * interface.brightest(cosine)).sum(axis=-1))
     return np.asarray(np.minimum(albedos, 1))
 
 
@@ -108,16 +129,32 @@ def hemispherical(table: Array) -> float:
     return float(np.interp(azimuths, AZIMUTHS[: len(table)], rings).mean())
 
 
-def albedo_row(passed: Array, gain: float, feedback: float) -> Array:
-    return np.array([(row, gain, feedback) for row in passed], ALBEDO_ROW)
+@lru_cache(maxsize=1024)
+def transmitted(facets: Facets, ior: float) -> Array:
+    """The share of light that gets through a rough dielectric, laid out like `reflected`."""
+    rows = []
+    for azimuth in facets.azimuths:
+        wo, h, share = facets.visible(azimuth)
+        cosine = np.maximum((wo * h).sum(axis=0), 1e-9)
+        inside = np.sqrt(np.maximum(1 - (1 - cosine**2) / ior**2, 0))
+        wi = (cosine / ior - inside) * h - wo / ior
+        passes = 1 - dielectric(ior).brightest(cosine)
+        rows.append((share * passes * facets.escapes(wo, wi) * (wi[2] < 0)).sum(axis=-1))
+    return np.array(rows)
 
 
-def base_row(albedo: Array) -> Array:
-    """For a base that takes what the coat leaves (Kelemen and Szirmay-Kalos 2001)."""
-    return albedo_row(1 - albedo, 1 / max(hemispherical(1 - albedo), 1e-6), 0)
+@lru_cache(maxsize=1)
+def sheen_albedos() -> Array:
+    """Of the sheen lobe before it is limited, with rows evenly spaced in roughness."""
+    cos_o = COSINES[:, None, None]
+    cos_i, turn = ((np.arange(64) + 0.5) / 64)[:, None] ** 2, (np.arange(24) + 0.5) * np.pi / 24
+    between = cos_o * cos_i + np.sqrt((1 - cos_o**2) * (1 - cos_i**2)) * np.cos(turn)
+    sine2 = np.clip(1 - (cos_o + cos_i) ** 2 / (2 + 2 * between), 0, 1)
+    measure = 2 * cos_i**1.5 / (4 * (cos_o + cos_i - cos_o * cos_i))
+    powers = 1 / np.maximum(np.linspace(0, 1, SHEEN_ROWS) ** 2, LEAST_SHEEN_ALPHA)
+    return np.array([((2 + p) * sine2 ** (p / 2) * measure).mean(axis=(1, 2)) for p in powers])
 
 
-def compensation_row(white_albedo: Array) -> Array:
-    """For the light that facets pass among themselves (Kulla and Conty 2017)."""
-    lost = max(hemispherical(1 - white_albedo), 1e-6)
-    return albedo_row(1 - white_albedo, (1 - lost) / lost, lost)
+def albedo_rows(values: Array, gain: float = 1.0, feedback: float = 0.0) -> Array:
+    mean = max(hemispherical(values), 1e-6)
+    return np.array([(row, mean, gain, feedback) for row in values], ALBEDO_ROW)

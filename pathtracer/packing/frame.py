@@ -38,21 +38,37 @@ def pack_frame(camera: Camera, settings: Settings, space: Space) -> Array:
     frame["term_count"] = term_count(settings)
     frame["sample_lights"] = settings.strategy != "bsdf"
     frame["sample_bsdfs"] = settings.strategy != "light"
-    frame["origin"], frame["direction"] = _ray_matrices(camera, width / height, space)
+    _aim(frame, camera, width / height, space)
     frame["filter"] = _filter_offsets(settings.filter)
     return frame.view(np.int32)
 
 
-def _ray_matrices(camera: Camera, aspect: float, space: Space) -> tuple[Array, Array]:
+def _aim(frame: Array, camera: Camera, aspect: float, space: Space) -> None:
     right, up, forward = camera.axes()
-    half_height = np.tan(np.radians(camera.fov) / 2)
-    direction = np.column_stack([right * half_height * aspect, -up * half_height, forward])
     position = space.point(camera.position)
+    distance = np.linalg.norm(space.point(camera.look_at) - position)
+    spans = {"vertical": 1, "horizontal": aspect, "diagonal": np.hypot(1, aspect)}
+    span = (spans | {"smaller": min(1, aspect), "larger": max(1, aspect)})[camera.fov_axis]
+    across, down = (-right if camera.mirrored else right) * aspect / span, -up / span
+    middle = 2 * (camera.shift[0] * across - camera.shift[1] * down)
+    screen, tangent = np.column_stack([across, down, middle]), np.tan(np.radians(camera.fov) / 2)
+
+    origin, direction = np.outer(position, (0, 0, 1)), np.outer(forward, (0, 0, 1))
+    if camera.projection == "perspective":
+        direction += screen * tangent
+    else:
+        origin += screen * (
+            camera.extent * space.scale / 2 if camera.extent else tangent * distance
+        )
+    lens = np.column_stack([right, up]) * camera.aperture_radius * space.scale
+    bend = -lens / (camera.focus_distance * space.scale if camera.focus_distance else distance)
+
     # Rays start just short of the scene, or a distant camera's would lose their precision.
     nearest = ((box_corners(space.bounds) - position) @ forward).min()
-    origin = direction * max(0.0, nearest - 0.125)
-    origin[:, 2] += position
-    return origin, direction
+    start = max(camera.near * space.scale, nearest - 0.125)
+    frame["origin"], frame["direction"] = origin + start * direction, direction
+    frame["lens_origin"], frame["lens_direction"] = lens + start * bend, bend
+    frame["has_lens"] = camera.aperture_radius > 0
 
 
 def _filter_offsets(name: str) -> Array:

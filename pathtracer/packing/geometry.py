@@ -4,7 +4,7 @@ import numpy as np
 
 from pathtracer.packing.bvh import Soup
 from pathtracer.packing.heap import Heap
-from pathtracer.packing.layout import TRIANGLE, VERTEX, words
+from pathtracer.packing.layout import RICH_VERTEX, TRIANGLE, VERTEX, words
 from pathtracer.packing.primitives import Triangles
 from pathtracer.scene.transform import normalized, transform_normals, transform_points
 from pathtracer.scene.values import Array
@@ -12,15 +12,24 @@ from pathtracer.scene.values import Array
 _FACES_AT_ONCE = 16384  # keeps the temporaries in the cache
 
 
+def is_rich(mesh: Triangles) -> bool:
+    return mesh.uvs2 is not None or mesh.colours is not None
+
+
 def place_triangles(mesh: Triangles, matrix: Array, flip: bool, surface: int, table: Heap) -> Soup:
     """Leaves out triangles without area. Vertex normals, if any, decide which side is the front."""
     points = transform_points(matrix, mesh.vertices).astype(np.float32)
-    first_vertex, vertices = table.allocate(VERTEX, len(points))
+    first_vertex, vertices = table.allocate(RICH_VERTEX if is_rich(mesh) else VERTEX, len(points))
     facing = -1 if flip else 1
     if mesh.normals is not None:
         vertices["normal"] = facing * transform_normals(matrix, mesh.normals)
     if mesh.uvs is not None:
         vertices["uv"] = mesh.uvs
+    if is_rich(mesh):
+        vertices["uv2"] = vertices["uv"] if mesh.uvs2 is None else mesh.uvs2
+        vertices["colour"] = 1
+        if mesh.colours is not None:
+            vertices["colour"][:, : mesh.colours.shape[1]] = mesh.colours
 
     faces = mesh.faces
     corners = points.take(faces, axis=0)
@@ -37,6 +46,6 @@ def place_triangles(mesh: Triangles, matrix: Array, flip: bool, surface: int, ta
     if not has_area.all():
         faces, corners, normals = faces[has_area], corners[has_area], normals[has_area]
 
-    first_triangle = table.add(first_vertex + faces.astype(np.int32) * words(VERTEX))
+    first_triangle = table.add(first_vertex + faces.astype(np.int32) * words(vertices.dtype))
     triangles = first_triangle + np.arange(len(faces), dtype=np.int32) * words(TRIANGLE)
     return Soup(corners, normals, triangles, np.full(len(faces), surface, np.int32))

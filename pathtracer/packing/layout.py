@@ -15,6 +15,7 @@ WIDTH = 8  # children of a tree node, and triangles of a leaf: one AVX register
 NONE = -1
 MOST_WORDS = 2**29  # in a table; a reference needs two more bits and a sign
 _INT, _FLOAT, _VEC2, _VEC3, _MAT3 = "i4", "f4", "(2,)f4", "(3,)f4", "(3,3)f4"
+_VEC4, _MAT23, _MAT32, _MAT34 = "(4,)f4", "(2,3)f4", "(3,2)f4", "(3,4)f4"
 _LANES, _INT_LANES, _VEC3_LANES = f"({WIDTH},)f4", f"({WIDTH},)i4", f"(3,{WIDTH})f4"
 
 
@@ -41,8 +42,15 @@ class Features:
     stack_size: int = 0
     """Of the BVH traversal. 0 means no BVH: so few primitives that testing all is faster."""
     quadrics: bool = False
+    instances: bool = False
     vertex_data: bool = False
     tangents: bool = False
+    textures: bool = False
+    see_through: bool = False
+    """Some rays pass through some surfaces without scattering."""
+    covers: bool = False
+    """Some lobes lie under a clear coat or a sheen."""
+    media: bool = False
 
 
 # ---- Geometry
@@ -54,6 +62,16 @@ class Child(IntEnum):
     NODE = 0
     LEAF = 1
     QUADRIC = 2
+    INSTANCE = 3
+
+
+class Form(IntEnum):
+    """Quadrics, each of radius 1 about the z axis. The cylinder runs from z = 0 to 1."""
+
+    SPHERE = 0
+    CYLINDER = 1
+    DISK = 2
+    POLAR_DISK = 3
 
 
 NODE = _record(bounds=f"(2,3,{WIDTH})f4", child=_INT_LANES, padding=_INT_LANES)
@@ -65,15 +83,51 @@ LEAF = _record(
 )
 TRIANGLE = _record(a=_INT, b=_INT, c=_INT)  # addresses of vertices
 VERTEX = _record(normal=_VEC3, uv=_VEC2)
-QUADRIC = _record(center=_VEC3, to_local=_MAT3, to_world=_MAT3, facing=_FLOAT, surface=_INT)
+RICH_VERTEX = _record(normal=_VEC3, uv=_VEC2, uv2=_VEC2, colour=_VEC4)
+_PLACE = {"center": _VEC3, "to_local": _MAT3, "to_world": _MAT3}
+QUADRIC = _record(**_PLACE, form=_INT, facing=_FLOAT, surface=_INT)
+INSTANCE = _record(**_PLACE, root=_INT, shape=_INT)
 SURFACE = _record(
     shape=_INT,  # its index in the scene
     front=_INT,  # addresses of materials
     back=_INT,
     smooth=_INT,
-    emission=_VEC3,
+    rich=_INT,  # whether its vertices are RICH_VERTEX
     first_light=_INT,  # its triangles' lights follow in the triangles' order
     first_triangle=_INT,
+    emission=_VEC3,
+    emission_texture=_INT,
+    emits_behind=_INT,
+    hidden=_INT,
+    opaque=_INT,
+    opacity=_FLOAT,
+    opacity_texture=_INT,
+    opacity_cutoff=_FLOAT,  # negative if there is none
+    interior=_INT,  # the address of a medium
+)
+MEDIUM = _record(absorption=_VEC3)
+
+# ---- Textures
+
+
+class Wrap(IntEnum):
+    REPEAT = 0
+    MIRROR = 1
+    CLAMP = 2
+
+
+TEXTURE = _record(
+    texels=_INT,  # NONE for vertex colours
+    width=_INT,
+    height=_INT,
+    stride=_INT,  # words in a texel: 1 for four bytes, or 3 or 4 floats
+    levels=_INT,  # the address of the 256 values that colour bytes stand for
+    wrap="(2,)i4",
+    nearest=_INT,
+    uv_set=_INT,
+    to_texels=_MAT23,  # times (u, v, 1); the top left texel's centre is (0, 0)
+    mix=_MAT34,  # times (r, g, b, a)
+    times=_INT,  # the next texture of a product
 )
 
 # ---- Materials
@@ -86,6 +140,17 @@ class Lobe(IntEnum):
     MIRROR = 3
     COATED_DIFFUSE = 4
     MULTIPLE_SCATTERING = 5
+    SMOOTH_GLASS = 6
+    ROUGH_GLASS = 7
+    PHONG = 8
+    BLINN_PHONG = 9
+    SHEEN = 10
+
+
+class Crossing(IntEnum):
+    ENTERING = 0
+    LEAVING = 1
+    THIN = 2
 
 
 class OrenNayarModel(IntEnum):
@@ -108,25 +173,50 @@ class Masking(IntEnum):
 class Fresnel(IntEnum):
     DIELECTRIC = 0  # from `ior`
     CONDUCTOR = 1  # from `colour` + i `extinction`
-    SCHLICK = 2  # from `colour`
+    SCHLICK = 2  # f0 is `colour` times that of `ior`, which is 1 for an `ior` of 0
 
 
-MATERIAL = _record(first_lobe=_INT, lobe_count=_INT)
+MATERIAL = _record(  # its lobes follow it
+    lobe_count=_INT,
+    first_binding=_INT,
+    binding_count=_INT,
+    transmits=_INT,
+    compression=_FLOAT,  # of radiance that is refracted in: the relative index squared
+    normal=_VEC3,  # a normal map's texel
+    normal_strength=_VEC2,
+    heights=_VEC3,  # of a bump map: here, a step along u and a step along v
+    bump_scale=_VEC2,  # turns their differences into slopes
+    has_relief=_INT,
+    is_broad=_INT,  # whether light samples can reach it
+    padding="(7,)i4",
+)
 LOBE = _record(
     kind=_INT,
     weight=_VEC3,
     colour=_VEC3,
     extinction=_VEC3,
+    reflection=_VEC3,  # the tint of what glass reflects
     alpha=_VEC2,
     ior=_FLOAT,
+    exponent=_FLOAT,
     model=_INT,  # an OrenNayarModel or a Distribution
     masking=_INT,
     fresnel=_INT,
-    table=_INT,  # the address of the first ALBEDO_ROW
-    table_rows=_INT,  # if several, evenly spaced in |y| / (|x| + |y|) of the direction
+    crossing=_INT,
+    table=_INT,  # the address of the first ALBEDO_ROW; the last is there twice
+    by_azimuth=_FLOAT,  # rows are evenly spaced in |y| / (|x| + |y|): their number less one
+    by_roughness=_FLOAT,  # or in sqrt(alpha)
+    coat=_FLOAT,  # the layers above the lobe
+    sheen=_VEC3,
+    sheen_alpha=_FLOAT,
+    padding="(3,)i4",
 )
+# Multiplies `count` words of a material by offset + scale * min(texture, limit).
+BINDING = _record(texture=_INT, word=_INT, count=_INT, offset=_FLOAT, scale=_FLOAT, limit=_FLOAT)
 ALBEDO_COLUMNS = 48  # evenly spaced in sqrt(cosine)
-ALBEDO_ROW = _record(passed=f"({ALBEDO_COLUMNS},)f4", gain=_FLOAT, feedback=_FLOAT)
+ALBEDO_ROW = _record(values=f"({ALBEDO_COLUMNS},)f4", mean=_FLOAT, gain=_FLOAT, feedback=_FLOAT)
+SHEEN_ROWS = 32
+LEAST_ALPHA, LEAST_SHEEN_ALPHA = 1e-4, 0.01  # narrower lobes are beyond float32, or the table
 
 # ---- Lights
 
@@ -134,19 +224,33 @@ ALBEDO_ROW = _record(passed=f"({ALBEDO_COLUMNS},)f4", gain=_FLOAT, feedback=_FLO
 class Light(IntEnum):
     TRIANGLE = 0
     QUADRIC = 1
+    POINT = 2
+    DIRECTIONAL = 3
+    ENVIRONMENT = 4
 
 
 LIGHT = _record(
     kind=_INT,
     slot=_INT,  # its place in the light tree: node address + lane (nodes are aligned)
     emission=_VEC3,
-    a=_VEC3,
+    a=_VEC3,  # a corner, a centre or a position
     b=_VEC3,
     c=_VEC3,
-    normal=_VEC3,
+    normal=_VEC3,  # or the way it shines
     area=_FLOAT,
     radius=_FLOAT,  # of a round sphere that shines outwards, else 0
-    primitive=_INT,  # the address of its triangle or quadric
+    primitive=_INT,  # the address of its triangle, quadric, beam or sky
+    surface=_INT,  # or NONE
+    chance=_FLOAT,  # of a distant light, which is not in the tree
+)
+BEAM = _record(inner=_FLOAT, outer=_FLOAT, quadratic=_INT)  # angles, or if quadratic their cosines
+SKY = _record(
+    to_local=_MAT3,
+    texture=_INT,  # NONE for ambient light
+    hidden=_INT,
+    columns=_INT,
+    rows=_INT,
+    cumulative=_INT,  # in `texels`: rows + 1 values for the rows, then columns + 1 for each
 )
 LIGHT_NODE = _record(
     center=_VEC3_LANES,
@@ -162,7 +266,15 @@ LIGHT_NODE = _record(
 # ---- At address 0 of `records`, and of `frame`
 
 HEADER = _record(
-    root=_INT, leaf_count=_INT, first_quadric=_INT, quadric_count=_INT, light_root=_INT
+    root=_INT,
+    leaf_count=_INT,
+    first_quadric=_INT,
+    quadric_count=_INT,
+    light_root=_INT,
+    first_distant=_INT,
+    distant_count=_INT,
+    distant_chance=_FLOAT,
+    sheen_table=_INT,
 )
 FILTER_STEPS = 1024
 FRAME = _record(
@@ -175,6 +287,9 @@ FRAME = _record(
     sample_bsdfs=_INT,
     origin=_MAT3,  # times (x, y, 1), where x and y run from -1 to 1 across the picture
     direction=_MAT3,
+    has_lens=_INT,
+    lens_origin=_MAT32,  # times a point of the unit disk
+    lens_direction=_MAT32,
     filter=f"({FILTER_STEPS + 1},)f4",  # the inverse of its cumulative distribution
 )
 

@@ -6,12 +6,23 @@ import numpy as np
 
 from pathtracer.packing.bvh import Soup, triangle_boxes
 from pathtracer.packing.heap import Heap
-from pathtracer.packing.layout import LIGHT, LIGHT_NODE, NONE, WIDTH, Light, words
+from pathtracer.packing.layout import BEAM, LIGHT, LIGHT_NODE, NONE, WIDTH, Form, Light, words
 from pathtracer.packing.primitives import Quadric
+from pathtracer.packing.space import Space
 from pathtracer.packing.tree import build_tree
-from pathtracer.scene.values import Array, Triple
+from pathtracer.scene import PointLight, SpotLight
+from pathtracer.scene.transform import normalized, transform_normals
+from pathtracer.scene.values import Array
 
 _LEAST_GLOW = 0.02  # for a cluster whose normals differ at all
+
+
+@dataclass(frozen=True)
+class Emitter:
+    surface: int
+    radiance: float
+    """Its mean."""
+    two_sided: bool
 
 
 @dataclass(frozen=True)
@@ -31,32 +42,63 @@ class LightPacker:
         self._batches: list[_Batch] = []
 
     @property
-    def kinds(self) -> tuple[int, ...]:
-        return tuple(sorted({int(batch.records["kind"][0]) for batch in self._batches}))
+    def kinds(self) -> set[int]:
+        return {int(batch.records["kind"][0]) for batch in self._batches}
 
-    def add_triangles(self, soup: Soup, emission: Triple) -> int:
+    def add_triangles(self, soup: Soup, emitter: Emitter) -> int:
         address, lights = self._records.allocate(LIGHT, len(soup))
         a, b, c = soup.corners.astype(np.float64).transpose(1, 0, 2)
         areas = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
-        lights["kind"], lights["emission"], lights["area"] = Light.TRIANGLE, emission, areas
+        lights["kind"], lights["surface"], lights["area"] = Light.TRIANGLE, emitter.surface, areas
         lights["a"], lights["b"], lights["c"] = a, b, c
         lights["normal"], lights["primitive"] = soup.normals, soup.triangles
-        boxes = triangle_boxes(soup.corners)
-        self._batches.append(
-            _Batch(address, lights, boxes, soup.normals, areas * np.mean(emission))
-        )
+        self._add(address, lights, triangle_boxes(soup.corners), soup.normals, areas, emitter)
         return address
 
-    def add_quadric(self, quadric: Quadric, record: int, flip: bool, emission: Triple) -> int:
+    def add_quadric(self, quadric: Quadric, record: int, flip: bool, emitter: Emitter) -> int:
         address, light = self._records.allocate(LIGHT, 1)
-        radii = np.linalg.svd(quadric.matrix[:3, :3], compute_uv=False)
-        is_round = radii[0] - radii[2] < 1e-7 * radii[0]
-        light["kind"], light["emission"], light["primitive"] = Light.QUADRIC, emission, record
-        light["a"], light["radius"] = quadric.matrix[:3, 3], radii[0] * (is_round and not flip)
-        area = 4 * np.pi * (radii @ np.roll(radii, 1)) / 3  # exact for a round one
-        box, intensity = quadric.bounds(np.eye(4))[None], np.array([area * np.mean(emission)])
-        self._batches.append(_Batch(address, light, box, np.zeros((1, 3)), intensity))
+        light["kind"], light["surface"], light["primitive"] = Light.QUADRIC, emitter.surface, record
+        x, y, z = quadric.matrix[:3, :3].T
+        axis = np.zeros(3)
+        if quadric.form == Form.SPHERE:
+            radii = np.linalg.svd([x, y, z], compute_uv=False)
+            has_cone = radii[0] - radii[2] < 1e-6 * radii[0] and not flip
+            light["a"], light["radius"] = quadric.matrix[:3, 3], radii[0] * has_cone
+            area = 4 * np.pi * (radii @ np.roll(radii, 1)) / 3  # exact for a round one
+        elif quadric.form == Form.CYLINDER:
+            area = np.pi * (np.linalg.norm(np.cross(x, z)) + np.linalg.norm(np.cross(y, z)))
+        else:
+            area = np.pi * np.linalg.norm(np.cross(x, y))
+            axis = transform_normals(quadric.matrix, np.array([0, 0, -1 if flip else 1]))
+        box = quadric.bounds(np.eye(4))
+        self._add(address, light, box[None], axis[None], np.array([area]), emitter)
         return address
+
+    def add_point(self, source: PointLight | SpotLight, space: Space) -> None:
+        address, light = self._records.allocate(LIGHT, 1)
+        light["kind"], light["surface"], light["primitive"] = Light.POINT, NONE, NONE
+        light["a"] = position = space.point(source.position)
+        light["emission"] = intensity = np.multiply(source.intensity, space.scale**2)
+        axis = np.zeros(3)
+        if isinstance(source, SpotLight):
+            light["normal"] = normalized(np.subtract(source.look_at, source.position))
+            axis = light["normal"][0] * (source.angle <= 80)
+            inner = 0.75 * source.angle if source.inner_angle is None else source.inner_angle
+            angles, quadratic = np.radians([inner, source.angle]), source.falloff == "quadratic"
+            inner, outer = np.cos(angles) if quadratic else angles
+            light["primitive"] = self._records.put(
+                BEAM, inner=inner, outer=outer, quadratic=quadratic
+            )
+        spread = np.array([1 if axis.any() else 4])  # the tree counts a quarter for each way
+        box = np.array([[position, position]])
+        self._batches.append(_Batch(address, light, box, axis[None], spread * intensity.mean()))
+
+    def _add(
+        self, address: int, lights: Array, boxes: Array, axes: Array, areas: Array, emitter: Emitter
+    ) -> None:
+        sides = 2 if emitter.two_sided else 1
+        intensities = sides * areas * emitter.radiance
+        self._batches.append(_Batch(address, lights, boxes, axes * (sides == 1), intensities))
 
     def pack_tree(self) -> int:
         """The root's address. Each lane sums up the lights below it (Conty and Kulla 2018)."""

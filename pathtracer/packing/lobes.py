@@ -1,86 +1,169 @@
 """Every material as a sum of lobes."""
 
+import warnings
+from dataclasses import replace
 from enum import IntEnum
 from typing import Any, TypeVar
 
 import numpy as np
 
-from pathtracer.packing import albedo
-from pathtracer.packing.albedo import Facets, Interface
-from pathtracer.packing.layout import Distribution, Fresnel, Lobe, Masking, OrenNayarModel
-from pathtracer.scene import CookTorrance, Lambert, Material, OrenNayar
+from pathtracer import scene
+from pathtracer.errors import SceneWarning
+from pathtracer.packing.layers import Fields, Layer, lobe, scaled
+from pathtracer.packing.layout import Crossing, Distribution, Fresnel, Lobe, Masking, OrenNayarModel
+from pathtracer.packing.params import ONE, Param, fraction, param, reflectance
+from pathtracer.packing.textures import Use
+from pathtracer.scene.materials import Reflective, Rough
+from pathtracer.scene.metals import METALS
 
-Fields = dict[str, Any]
-"""Of a LOBE record, but with the rows themselves as `table`."""
 _Choice = TypeVar("_Choice", bound=IntEnum)
-_DEFAULT_ALPHA = 0.3
-_MIRROR_ALPHA = 1e-4  # narrower lobes are beyond float32
+_COAT_F0 = 0.04
 
 
-def lobes_of(material: Material) -> list[Fields]:
+def lobes_of(material: scene.Material, behind: bool) -> list[Fields]:
+    if behind and not material.two_sided:
+        return []
+    return [fields for fields in _lobes(material, behind) if fields["weight"]]
+
+
+def _lobes(material: scene.Material, behind: bool) -> list[Fields]:
     match material:
-        case Lambert():
-            return [_lobe(Lobe.LAMBERT, colour=material.albedo)] if any(material.albedo) else []
-        case OrenNayar():
-            model, sigma = _choice(OrenNayarModel, material.model), np.radians(material.sigma)
-            return [_lobe(Lobe.OREN_NAYAR, colour=material.albedo, alpha=sigma, model=model)]
-        case CookTorrance():
+        case scene.Lambert():
+            return _lambert(reflectance(material.albedo))
+        case scene.OrenNayar():
+            sigma = param(material.sigma, limit=90) * (np.pi / 180)
+            model = _choice(OrenNayarModel, material.model)
+            colour = reflectance(material.albedo)
+            return [lobe(Lobe.OREN_NAYAR, colour=colour, alpha=sigma, model=model)]
+        case scene.CookTorrance():
             return _cook_torrance(material)
-
-
-def _lobe(kind: Lobe, **fields: Any) -> Fields:
-    return {"kind": kind, "weight": 1.0, **fields}
+        case scene.Mirror():
+            return scaled(_ggx(0).reflection(), reflectance(material.reflectance))
+        case scene.Conductor():
+            return _conductor(material)
+        case scene.Glass():
+            tints = reflectance(material.tint), reflectance(material.specular_tint)
+            return _dielectric(material).glass(*tints, _crossing(material.thin, behind))
+        case scene.Plastic():
+            coat = _dielectric(material)
+            base = coat.embedded_base(reflectance(material.diffuse), material.nonlinear)
+            return scaled(coat.reflection(), reflectance(material.specular_tint)) + base
+        case scene.Phong() | scene.BlinnPhong():
+            return _highlight(material)
+        case scene.Principled():
+            return _covered(material, _principled(material, behind))
+        case scene.Blend():
+            weight = fraction(material.weight)
+            first = scaled(lobes_of(material.first, behind), weight.complement())
+            return first + scaled(lobes_of(material.second, behind), weight)
 
 
 def _choice(choices: type[_Choice], name: str) -> _Choice:
     return choices[name.upper().replace("-", "_")]
 
 
-def _alpha(rough: Any) -> tuple[float, float]:
-    alpha = rough.alpha if rough.roughness is None else np.square(rough.roughness)
-    along, across = np.broadcast_to(_DEFAULT_ALPHA if alpha is None else alpha, 2)
-    return max(float(along), _MIRROR_ALPHA), max(float(across), _MIRROR_ALPHA)
+def _crossing(thin: bool, behind: bool) -> Crossing:
+    return Crossing.THIN if thin else Crossing.LEAVING if behind else Crossing.ENTERING
 
 
-def _interface(material: CookTorrance) -> Interface:
-    if material.f0 is not None:
-        return Interface(Fresnel.SCHLICK, material.f0)
-    ior, k = material.ior or (1.5, 1.5, 1.5), material.k or (0.0, 0.0, 0.0)
-    is_plain = not any(k) and len(set(ior)) == 1
-    return Interface(Fresnel.DIELECTRIC if is_plain else Fresnel.CONDUCTOR, ior, k)
+def _lambert(albedo: Param) -> list[Fields]:
+    return [lobe(Lobe.LAMBERT, colour=albedo)] if albedo else []
 
 
-def _cook_torrance(material: CookTorrance) -> list[Fields]:
-    interface = _interface(material)
-    distribution = _choice(Distribution, material.distribution)
-    masking = _choice(Masking, material.masking)
-    scales = [(scale.weight, _alpha(scale)) for scale in material.scales] or [(1, _alpha(material))]
+def _alpha(rough: Rough, default: float) -> tuple[Param, Param]:
+    given = next(width for width in (rough.alpha, rough.roughness, default) if width is not None)
+    along, across = map(fraction, given) if isinstance(given, tuple) else [fraction(given)] * 2
+    return (along, across) if rough.roughness is None else (along * along, across * across)
+
+
+def _layer(material: Any, default_alpha: float = 0.0) -> Layer:
+    scales = [(s.weight, _alpha(s, default_alpha)) for s in getattr(material, "scales", ())]
     total = sum(weight for weight, _ in scales)
-    layers = [(weight / total, Facets(distribution, masking, alpha)) for weight, alpha in scales]
+    return Layer(
+        _choice(Distribution, material.distribution),
+        _choice(Masking, material.masking),
+        [(w / total, alpha) for w, alpha in scales] or [(1, _alpha(material, default_alpha))],
+    )
 
-    def reflected(by: Interface) -> Any:
-        return sum(weight * albedo.reflected(facets, by) for weight, facets in layers)
 
-    lobes = [
-        _lobe(
-            Lobe.MIRROR if max(facets.alpha) <= _MIRROR_ALPHA else Lobe.MICROFACET,
-            weight=weight,
-            alpha=facets.alpha,
-            model=distribution,
-            masking=masking,
-            ior=interface.colour[0],
-            **vars(interface),
-        )
-        for weight, facets in layers
-    ]
-    regained = 0.0
+def _ggx(roughness: Any) -> Layer:
+    alpha = fraction(roughness) * fraction(roughness)
+    return Layer(Distribution.GGX, Masking.SMITH_CORRELATED, [(1, (alpha, alpha))])
+
+
+def _dielectric(material: scene.Glass | scene.Plastic) -> Layer:
+    return replace(_layer(material), fresnel=Fresnel.DIELECTRIC, ior=param(material.ior))
+
+
+def _with_fresnel(layer: Layer, material: Reflective, index: tuple[Any, Any]) -> Layer:
+    if material.f0 is not None:
+        return replace(layer, colour=reflectance(material.f0))
+    if material.ior is not None or material.k is not None:
+        index = material.ior or index[0], material.k or 0
+    ior, k = (param(part, Use.VECTOR) for part in index)
+    if not k and not ior.factors and np.ptp(ior.constant) == 0:
+        return replace(layer, fresnel=Fresnel.DIELECTRIC, ior=ior)
+    return replace(layer, fresnel=Fresnel.CONDUCTOR, colour=ior, extinction=k)
+
+
+def _cook_torrance(material: scene.CookTorrance) -> list[Fields]:
+    layer = _with_fresnel(_layer(material, default_alpha=0.3), material, (1.5, 0))
+    lobes = layer.reflection()
     if material.multiple_scattering:
-        row, mean = albedo.compensation_row(reflected(albedo.WHITE)), interface.average()
-        # The lobe takes the f0 whose Schlick term has this mean.
-        lobes.append(_lobe(Lobe.MULTIPLE_SCATTERING, colour=(21 * mean - 1) / 20, table=row))
-        lost = row["feedback"][0]
-        regained = row["passed"] * (mean**2 * (1 - lost) / (1 - mean * lost)).max()
+        lobes += layer.compensation()
     if material.diffuse is not None:
-        row = albedo.base_row(np.minimum(reflected(interface) + regained, 1))
-        lobes.append(_lobe(Lobe.COATED_DIFFUSE, colour=material.diffuse, table=row))
+        lobes += layer.base(reflectance(material.diffuse), material.multiple_scattering)
+    return lobes
+
+
+def _conductor(material: scene.Conductor) -> list[Fields]:
+    layer = _with_fresnel(_layer(material), material, METALS[material.metal or "aluminium"])
+    lobes = layer.reflection() + (layer.compensation() if material.multiple_scattering else [])
+    return scaled(lobes, reflectance(material.tint))
+
+
+def _highlight(material: scene.Phong | scene.BlinnPhong) -> list[Fields]:
+    diffuse, specular = reflectance(material.diffuse), reflectance(material.specular)
+    total = float((diffuse.most + specular.most).max())
+    if total > 1 + 1e-6:
+        warnings.warn(
+            f"`diffuse` and `specular` of a {material.type} material add up to {total:.3g}; "
+            "both are scaled down so that it reflects no more light than it gets",
+            SceneWarning,
+            stacklevel=2,
+        )
+    kind, exponent = _choice(Lobe, material.type), param(material.exponent, limit=1e5)
+    lobes = [*_lambert(diffuse), lobe(kind, specular, exponent=exponent)]
+    return scaled(lobes, param(1 / max(total, 1)))
+
+
+def _principled(material: scene.Principled, behind: bool) -> list[Fields]:
+    base, layer = reflectance(material.base_color), _ggx(material.roughness)
+    metallic, specular = fraction(material.metallic), fraction(material.specular)
+    transmission, ior = fraction(material.transmission), param(material.ior)
+    lobes = []
+    if metallic:
+        metal = replace(layer, colour=base)
+        lobes += scaled(metal.reflection() + metal.compensation(), metallic)
+    if opaque := metallic.complement() * transmission.complement():
+        coat = replace(layer, colour=param(material.specular_color, Use.COLOUR), ior=ior)
+        if specular:
+            lobes += scaled(coat.reflection() + coat.base(base), opaque * specular)
+        lobes += scaled(_lambert(base), opaque * specular.complement())
+    if clear := metallic.complement() * transmission:
+        tint = reflectance(material.specular_color) * specular
+        tint = Param(np.minimum(tint.constant, 1), tint.factors)
+        glass = replace(layer, fresnel=Fresnel.DIELECTRIC, ior=ior)
+        lobes += scaled(glass.glass(base, tint, _crossing(material.thin, behind)), clear)
+    return lobes
+
+
+def _covered(material: scene.Principled, lobes: list[Fields]) -> list[Fields]:
+    if sheen := reflectance(material.sheen_color):
+        alpha = fraction(material.sheen_roughness) * fraction(material.sheen_roughness)
+        lobes = [{**fields, "sheen": sheen, "sheen_alpha": alpha} for fields in lobes]
+        lobes.append(lobe(Lobe.SHEEN, sheen, alpha=alpha))
+    if coat := fraction(material.clearcoat):
+        layer = replace(_ggx(material.clearcoat_roughness), colour=ONE * _COAT_F0)
+        lobes = [{**fields, "coat": coat} for fields in lobes] + scaled(layer.reflection(), coat)
     return lobes

@@ -1,42 +1,130 @@
-"""MATERIAL records and their lobes."""
+"""MATERIAL records, their lobes, and the textures bound to them."""
+
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from pathtracer.errors import InputError
+from pathtracer.packing import albedo
 from pathtracer.packing.heap import Heap
-from pathtracer.packing.layout import LOBE, MATERIAL
+from pathtracer.packing.layers import Fields
+from pathtracer.packing.layout import BINDING, LOBE, MATERIAL, Crossing, Lobe, offset, words
 from pathtracer.packing.lobes import lobes_of
-from pathtracer.scene import Material
+from pathtracer.packing.params import Factor, Param, param
+from pathtracer.packing.textures import Reading, TexturePacker, Use, to_texels
+from pathtracer.scene import Bitmap, Material
+from pathtracer.scene.values import LARGEST, Array
+
+MOST_LOBES = 32
+_BUMP_STEP = 0.25  # texels
 
 
 class MaterialPacker:
-    """Packs each material once, and notes what kernels will need for them."""
+    """Packs each side of each material once, and notes what kernels will need for them."""
 
-    def __init__(self, records: Heap) -> None:
-        self._records = records
-        self._packed: dict[int, tuple[Material, tuple[int, int]]] = {}
+    def __init__(self, records: Heap, textures: TexturePacker, scale: float) -> None:
+        self._records, self._textures, self._scale = records, textures, scale
+        self._packed: dict[tuple[int, bool], tuple[Material, int]] = {}
+        self._tables: dict[bytes, int] = {}
         self.kinds: set[int] = set()
         self.most_lobes = 1
         self.need_tangents = False
+        self.have_covers = False
 
-    def add(self, material: Material) -> tuple[int, int]:
-        """The addresses for its front and its back."""
-        if id(material) not in self._packed:
-            address = self._pack(material)
-            self._packed[id(material)] = material, (address, address)
-        return self._packed[id(material)][1]
+    def add(self, material: Material, behind: bool) -> int:
+        key = id(material), behind
+        if key not in self._packed:
+            self._packed[key] = material, self._pack(material, behind)
+        return self._packed[key][1]
 
-    def _pack(self, material: Material) -> int:
-        lobes = lobes_of(material)
-        first, records = self._records.allocate(LOBE, len(lobes))
-        for index, lobe in enumerate(lobes):
-            if "table" in lobe:
-                lobe["table"], lobe["table_rows"] = (
-                    self._records.add(lobe["table"]),
-                    len(lobe["table"]),
-                )
-            for name, value in lobe.items():
-                records[name][index] = value
+    def add_sheen_table(self) -> int:
+        return self._add_table(
+            np.concatenate([albedo.albedo_rows(row[None]) for row in albedo.sheen_albedos()])
+        )
+
+    def _pack(self, material: Material, behind: bool) -> int:
+        lobes = lobes_of(material, behind)
+        if len(lobes) > MOST_LOBES:
+            raise InputError(
+                f"a blend has {len(lobes)} lobes, over {MOST_LOBES}; blend fewer parts"
+            )
+        address, header = self._records.allocate(MATERIAL, 1, align=8)
+        _, records = self._records.allocate(LOBE, len(lobes))
+        bound = list(_fill(header, 0, {**_refraction(lobes), **self._relief(material)}))
+        for index, fields in enumerate(lobes):
+            if "table" in fields:
+                fields = {**fields, "table": self._add_table(fields["table"])}
+            bound += _fill(
+                records[index : index + 1], words(MATERIAL) + index * words(LOBE), fields
+            )
+        bindings = [
+            (self._textures.add(f.reading), word, count, f.offset, f.scale, f.limit)
+            for word, count, f in bound
+        ]
+        # Sorted, so that a kernel reads each texture once.
+        header["first_binding"] = self._records.add(np.array(sorted(bindings), BINDING))
+        header["lobe_count"], header["binding_count"] = len(lobes), len(bindings)
+        header["is_broad"] = bool(set(records["kind"].tolist()) - {Lobe.MIRROR, Lobe.SMOOTH_GLASS})
+
         self.kinds.update(records["kind"].tolist())
         self.most_lobes = max(self.most_lobes, len(lobes))
-        self.need_tangents |= bool(np.diff(records["alpha"]).any())
-        return self._records.put(MATERIAL, first_lobe=first, lobe_count=len(lobes))
+        self.have_covers |= any("coat" in fields or "sheen" in fields for fields in lobes)
+        self.need_tangents |= bool(header["has_relief"][0]) or any(map(_is_anisotropic, lobes))
+        return address
+
+    def _add_table(self, rows: Array) -> int:
+        key = rows.tobytes()
+        if key not in self._tables:
+            self._tables[key] = self._records.add(np.concatenate([rows, rows[-1:]]))
+        return self._tables[key]
+
+    def _relief(self, material: Material) -> Fields:
+        fields: Fields = {"normal": (0.5, 0.5, 1)}
+        if material.normal_map:
+            normal, strength = param(material.normal_map, Use.VECTOR), material.normal_strength
+            fields |= {"normal": normal, "normal_strength": strength, "has_relief": True}
+        if bumps := material.bump_map:
+            bitmaps = [p for p in Reading(bumps, Use.NUMBER).parts if isinstance(p, Bitmap)]
+            densities = [np.linalg.norm(to_texels(bitmap)[:, :2], axis=0) for bitmap in bitmaps]
+            du, dv = _BUMP_STEP / np.max([np.ones(2), *densities], axis=0)
+            shifts = np.array([(0, 0), (du, 0), (0, dv)]) - (du / 3, dv / 3)
+            readings = [Reading(bumps, Use.NUMBER, (u, v)) for u, v in shifts]
+            fields["heights"] = tuple(Param(np.ones(3), (Factor(r, LARGEST),)) for r in readings)
+            fields["bump_scale"] = material.bump_height * self._scale / np.array([du, dv])
+            fields["has_relief"] = True
+        return fields
+
+
+def _fill(record: Array, first_word: int, fields: Fields) -> Iterator[tuple[int, int, Factor]]:
+    """Writes the constants, and gives the word, count and factor of each texture."""
+    for name, value in fields.items():
+        word, count = first_word + offset(record.dtype, name), record[name].size
+        if isinstance(value, Param):
+            record[name] = value.constant[:count]
+            yield from ((word, count, factor) for factor in value.factors)
+        elif isinstance(value, tuple) and isinstance(value[0], Param):
+            record[name] = [part.constant[0] for part in value]
+            yield from ((word + k, 1, f) for k, part in enumerate(value) for f in part.factors)
+        else:
+            record[name] = value
+
+
+def _refraction(lobes: list[Fields]) -> Fields:
+    for fields in lobes:
+        if "crossing" in fields:
+            power = {Crossing.ENTERING: 2, Crossing.LEAVING: -2, Crossing.THIN: 0}
+            ior = max(fields["ior"].mean[0], 0.01)
+            return {"transmits": True, "compression": ior ** power[fields["crossing"]]}
+    return {}
+
+
+def _is_anisotropic(fields: Fields) -> bool:
+    if not isinstance(fields.get("alpha"), tuple):
+        return False
+
+    def identity(width: Param) -> Any:
+        return width.constant[0], [factor.reading.key for factor in width.factors]
+
+    along, across = fields["alpha"]
+    return bool(identity(along) != identity(across))

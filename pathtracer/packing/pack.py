@@ -6,25 +6,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pathtracer.packing import layout
+from pathtracer.packing.arrangement import Arrangement, Part, Prototype, transform_box
 from pathtracer.packing.bvh import Soup, pack_bvh, pack_list
+from pathtracer.packing.distant import Distant, pack_distant
 from pathtracer.packing.geometry import place_triangles
 from pathtracer.packing.heap import Heap
 from pathtracer.packing.layout import NONE, Child, Features
 from pathtracer.packing.lights import LightPacker
-from pathtracer.packing.materials import MaterialPacker
-from pathtracer.packing.primitives import Quadric, Triangles, primitive_of
+from pathtracer.packing.primitives import Quadric
 from pathtracer.packing.space import Space
-from pathtracer.scene import Scene
-from pathtracer.scene.shapes import Surface
+from pathtracer.packing.surfaces import SurfacePacker
+from pathtracer.packing.textures import TexturePacker
+from pathtracer.scene import PointLight, Scene, SpotLight
 from pathtracer.scene.values import Array
 
 _MOST_WITHOUT_BVH = 8  # leaves and quadrics together
+_STACK_STEP = 96  # coarse, so that scenes share kernels
+_DISTANT_SHARE = 0.5  # of the light samples, where there are near lights too
 
 
 class Tables(NamedTuple):
     nodes: Any
     leaves: Any
     meshes: Any
+    texels: Any
     records: Any
 
 
@@ -33,80 +38,109 @@ class PackedScene:
     tables: Tables
     features: Features
     space: Space
-    has_light: bool
 
 
 def pack(scene: Scene) -> PackedScene:
-    return _Packer(scene).finish()
+    return _Packer(scene).pack()
 
 
 class _Packer:
     def __init__(self, scene: Scene) -> None:
-        self.scene = scene
+        self.scene, self.arrangement = scene, Arrangement(scene)
+        self.space = self.arrangement.space
         self.heaps = Tables(*(Heap() for _ in Tables._fields))
         self.records: Heap = self.heaps.records
         _, self.header = self.records.allocate(layout.HEADER, 1)
-        self.materials = MaterialPacker(self.records)
+        self.textures = TexturePacker(self.records, self.heaps.texels)
+        self.surfaces = SurfacePacker(scene, self.records, self.textures, self.space.scale)
         self.lights = LightPacker(self.records)
-        self.soups: list[Soup] = []
-        self.quadric_boxes: dict[int, Array] = {}
-        self.is_smooth = False
+        self.any_quadrics = False
 
-        placed = [(i, shape, primitive_of(shape)) for i, shape in enumerate(scene.shapes)]
-        placed = [p for p in placed if isinstance(p[2], Quadric) or len(p[2].faces)]
-        self.space = Space.around([form.bounds(shape.transform) for _, shape, form in placed])
-        count = sum(isinstance(form, Quadric) for _, _, form in placed)
-        self.first_quadric, self.quadrics = self.records.allocate(layout.QUADRIC, count)
-        for index, shape, form in placed:
-            self._add(index, shape, form)
-
-    def _add(self, index: int, shape: Surface, form: Triangles | Quadric) -> None:
-        address, surface = self.records.allocate(layout.SURFACE, 1)
-        surface["shape"], surface["first_light"] = index, NONE
-        surface["front"], surface["back"] = self.materials.add(self.scene.material_of(shape))
-        surface["emission"] = emission = shape.emission or (0.0, 0.0, 0.0)
-        matrix, flip = self.space.matrix @ shape.transform, shape.flip_normals
-        if isinstance(form, Quadric):
-            quadric = Quadric(matrix @ form.matrix)
-            record = self._add_quadric(quadric, flip, address)
-            if any(emission):
-                surface["first_light"] = self.lights.add_quadric(quadric, record, flip, emission)
-            return
-        soup = place_triangles(form, matrix, flip, address, self.heaps.meshes)
-        self.soups.append(soup)
-        surface["smooth"] = form.normals is not None
-        self.is_smooth |= form.normals is not None
-        if any(emission) and len(soup):
-            surface["first_light"] = self.lights.add_triangles(soup, emission)
-            surface["first_triangle"] = soup.triangles[0]
-
-    def _add_quadric(self, quadric: Quadric, flip: bool, surface: int) -> int:
-        index, linear = len(self.quadric_boxes), quadric.matrix[:3, :3]
-        facing = -1 if flip else 1
-        self.quadrics[index] = quadric.matrix[:3, 3], np.linalg.inv(linear), linear, facing, surface
-        address: int = self.first_quadric + index * layout.words(layout.QUADRIC)
-        self.quadric_boxes[address << 2 | Child.QUADRIC] = quadric.bounds(np.eye(4))
-        return address
-
-    def finish(self) -> PackedScene:
-        soup, header, heaps = Soup.join(self.soups), self.header, self.heaps
-        self.soups.clear()
-        header["light_root"] = self.lights.pack_tree()
-        header["first_quadric"], header["quadric_count"] = self.first_quadric, len(self.quadrics)
-        stack_size = 0
-        if len(soup) / layout.WIDTH + len(self.quadrics) <= _MOST_WITHOUT_BVH:
-            header["leaf_count"] = pack_list(soup, heaps.leaves)
-        else:
-            header["root"], needed = pack_bvh(soup, self.quadric_boxes, heaps.nodes, heaps.leaves)
-            stack_size = -(-needed // 96) * 96  # in coarse steps, so that scenes share kernels
+    def pack(self) -> PackedScene:
+        stack_size = self._pack_geometry()
+        light_kinds = self._pack_lights()
+        surfaces, materials = self.surfaces, self.surfaces.materials
+        if layout.Lobe.SHEEN in materials.kinds:
+            self.header["sheen_table"] = materials.add_sheen_table()
         features = Features(
-            lobes=tuple(sorted(self.materials.kinds)),
-            most_lobes=self.materials.most_lobes,
-            lights=self.lights.kinds,
-            stack_size=stack_size,
-            quadrics=bool(self.quadric_boxes),
-            vertex_data=self.is_smooth or self.materials.need_tangents,
-            tangents=self.materials.need_tangents,
+            lobes=tuple(sorted(materials.kinds)),
+            most_lobes=1 << (materials.most_lobes - 1).bit_length(),
+            lights=tuple(sorted(light_kinds)),
+            stack_size=-(-stack_size // _STACK_STEP) * _STACK_STEP,
+            quadrics=self.any_quadrics,
+            instances=bool(self.arrangement.shared),
+            vertex_data=surfaces.any_smooth or materials.need_tangents or bool(self.textures),
+            tangents=materials.need_tangents,
+            textures=bool(self.textures),
+            see_through=surfaces.any_see_through,
+            covers=materials.have_covers,
+            media=surfaces.any_media,
         )
-        tables = Tables(*(heap.finish() for heap in heaps))
-        return PackedScene(tables, features, self.space, has_light=bool(features.lights))
+        return PackedScene(Tables(*(heap.finish() for heap in self.heaps)), features, self.space)
+
+    def _pack_geometry(self) -> int:
+        """Returns the size of the stack that traversal needs."""
+        header, heaps = self.header, self.heaps
+        soup, others = self._place(self.arrangement.parts, self.space)
+        size = len(soup) / layout.WIDTH + len(others)
+        if size <= _MOST_WITHOUT_BVH and not self.arrangement.shared:
+            header["first_quadric"], header["quadric_count"] = min(others or [0]) >> 2, len(others)
+            header["leaf_count"] = pack_list(soup, heaps.leaves)
+            return 0
+        inner = [self._add_copies(*shared, others) for shared in self.arrangement.shared]
+        if not len(soup) and not others:
+            return 0
+        header["root"], outer = pack_bvh(soup, others, heaps.nodes, heaps.leaves)
+        return outer + max(inner, default=0) + 1
+
+    def _add_copies(self, prototype: Prototype, space: Space, others: dict[int, Array]) -> int:
+        soup, quadrics = self._place(prototype.parts, space)
+        if not len(soup) and not quadrics:
+            return 0
+        root, stack_size = pack_bvh(soup, quadrics, self.heaps.nodes, self.heaps.leaves)
+        for index, matrix in prototype.copies:
+            to_world = self.space.matrix @ matrix @ np.linalg.inv(space.matrix)
+            address = self.records.put(layout.INSTANCE, **_place(to_world), root=root, shape=index)
+            others[address << 2 | Child.INSTANCE] = transform_box(to_world, space.bounds)
+        return stack_size
+
+    def _place(self, parts: list[Part], space: Space) -> tuple[Soup, dict[int, Array]]:
+        """The parts' triangles, and the references to their quadrics with their boxes."""
+        count = sum(isinstance(part.form, Quadric) for part in parts)
+        first_quadric, quadrics = self.records.allocate(layout.QUADRIC, count)
+        self.any_quadrics |= count > 0
+        soups, boxes = [], dict[int, Array]()
+        for part in parts:
+            address, surface, emitter = self.surfaces.add(part)
+            matrix, flip = space.matrix @ part.matrix, part.shape.flip_normals
+            if isinstance(part.form, Quadric):
+                quadric = Quadric(part.form.form, matrix @ part.form.matrix)
+                record = first_quadric + len(boxes) * layout.words(layout.QUADRIC)
+                place = _place(quadric.matrix).values()
+                quadrics[len(boxes)] = (*place, quadric.form, -1 if flip else 1, address)
+                boxes[record << 2 | Child.QUADRIC] = quadric.bounds(np.eye(4))
+                if emitter:
+                    surface["first_light"] = self.lights.add_quadric(quadric, record, flip, emitter)
+            else:
+                soups.append(place_triangles(part.form, matrix, flip, address, self.heaps.meshes))
+                if emitter and len(soups[-1]):
+                    surface["first_light"] = self.lights.add_triangles(soups[-1], emitter)
+                    surface["first_triangle"] = soups[-1].triangles[0]
+        return Soup.join(soups), boxes
+
+    def _pack_lights(self) -> set[int]:
+        for light in self.scene.lights:
+            if isinstance(light, PointLight | SpotLight):
+                self.lights.add_point(light, self.space)
+        self.header["light_root"] = root = self.lights.pack_tree()
+        sources = [light for light in self.scene.lights if isinstance(light, Distant)]
+        share = 1 if root == NONE else _DISTANT_SHARE
+        first, distant = pack_distant(sources, share, self.records, self.textures)
+        self.header["first_distant"], self.header["distant_count"] = first, len(distant)
+        self.header["distant_chance"] = share * distant["chance"].any()
+        return self.lights.kinds | set(distant["kind"].tolist())
+
+
+def _place(matrix: Array) -> dict[str, Array]:
+    linear = matrix[:3, :3]
+    return {"center": matrix[:3, 3], "to_local": np.linalg.inv(linear), "to_world": linear}

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pathtracer.packing.layout import Form
 from pathtracer.packing.space import box_corners
-from pathtracer.scene import Box, Mesh, Quad, Sphere
+from pathtracer.scene import Box, Cylinder, Disk, Mesh, Quad, Sphere
 from pathtracer.scene.shapes import Surface
-from pathtracer.scene.transform import normalized, scaling, transform_points, translation
-from pathtracer.scene.values import Array
+from pathtracer.scene.transform import normalized, rotation, scaling, transform_points, translation
+from pathtracer.scene.values import Array, Triple
 
 _QUAD_FACES = np.array([[0, 1, 2], [0, 2, 3]])
 _QUAD_UVS = np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
@@ -23,6 +24,8 @@ class Triangles:
     faces: Array
     normals: Array | None
     uvs: Array | None
+    uvs2: Array | None = None
+    colours: Array | None = None
 
     def bounds(self, matrix: Array) -> Array:
         columns = transform_points(matrix, self.vertices).T
@@ -31,20 +34,37 @@ class Triangles:
 
 @dataclass(frozen=True)
 class Quadric:
-    """The unit sphere with its poles on z, under `matrix`."""
+    """A unit shape under `matrix`."""
 
+    form: Form
     matrix: Array
 
     def bounds(self, matrix: Array) -> Array:
         placed = matrix @ self.matrix
-        reach = np.linalg.norm(placed[:3, :3], axis=1)
-        return np.array([placed[:3, 3] - reach, placed[:3, 3] + reach])
+        reach = np.linalg.norm(placed[:3, : 3 if self.form == Form.SPHERE else 2], axis=1)
+        ends = [placed[:3, 3], placed[:3, 3] + placed[:3, 2] * (self.form == Form.CYLINDER)]
+        return np.array([np.minimum(*ends) - reach, np.maximum(*ends) + reach])
+
+
+def _turn_z_to(direction: Array | Triple) -> Array:
+    x, y, z = direction
+    axis = (-y, x, 0) if x or y else (1, 0, 0)
+    return rotation(np.degrees(np.arctan2(np.hypot(x, y), z)), axis)
 
 
 def primitive_of(shape: Surface) -> Triangles | Quadric:
     match shape:
         case Sphere():
-            return Quadric(translation(shape.center) @ scaling(shape.radius))
+            place = translation(shape.center) @ _turn_z_to((0, 1, 0))
+            return Quadric(Form.SPHERE, place @ scaling(shape.radius))
+        case Disk():
+            place = translation(shape.center) @ _turn_z_to(shape.normal)
+            form = Form.DISK if shape.uv == "planar" else Form.POLAR_DISK
+            return Quadric(form, place @ scaling(shape.radius))
+        case Cylinder():
+            axis = np.subtract(shape.end, shape.start)
+            size = scaling((shape.radius, shape.radius, np.linalg.norm(axis)))
+            return Quadric(Form.CYLINDER, translation(shape.start) @ _turn_z_to(axis) @ size)
         case Quad():
             a, b, c, d = shape.corners.astype(np.float64)
             folds_over = np.cross(b - a, c - a) @ np.cross(c - a, d - a) < 0  # if it is concave
@@ -57,7 +77,7 @@ def primitive_of(shape: Surface) -> Triangles | Quadric:
     normals = shape.normals
     if normals is None and shape.smooth:
         normals = smooth_normals(shape.vertices, shape.faces)
-    return Triangles(shape.vertices, shape.faces, normals, shape.uvs)
+    return Triangles(shape.vertices, shape.faces, normals, shape.uvs, shape.uvs2, shape.colors)
 
 
 def smooth_normals(vertices: Array, faces: Array) -> Array:

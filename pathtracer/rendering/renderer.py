@@ -49,8 +49,8 @@ class Renderer:
             frame = pack_frame(scene.camera, self._settings, packed.space)
         if not scene.shapes:
             warnings.warn("the scene has no shapes", SceneWarning, stacklevel=2)
-        if not packed.has_light:
-            message = "the scene has no light, so the picture is black; give a shape an `emission`"
+        if not packed.features.lights:
+            message = "the scene has no light, so the picture is black; add one, or an `emission`"
             warnings.warn(message, SceneWarning, stacklevel=2)
         self._tracer = Tracer(packed, self._backend, frame)
         try:

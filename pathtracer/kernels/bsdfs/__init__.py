@@ -1,36 +1,52 @@
 """A BSDF is a weighted sum of lobes, in a frame whose z is the normal on the viewer's side.
 
-A lobe is a module with three functions, registered in LOBES:
+A lobe is a module, registered in BROAD or in SINGULAR. Each has
+
+- `albedo(scene, lobe, wo)`: roughly how much it scatters. Lobes are sampled in proportion.
+
+A broad lobe also has
 
 - `evaluate(scene, lobe, wo, wi)`: f |cos wi|, and the density of `sample` at wi.
-- `sample(scene, lobe, wo, u)`: a direction, zero if there is none, and a weight. The weight is
-  zero unless the direction is singular, which `evaluate` cannot see.
-- `albedo(scene, lobe, wo)`: roughly how much it scatters. Lobes are sampled in proportion.
+- `sample(scene, lobe, wo, u)`: a direction, or zero if there is none.
+
+A singular lobe has only single directions, so in their place it has
+
+- `scatter(scene, lobe, wo, u)`: a direction and its weight.
 """
 
 from typing import Any
 
-from pathtracer.backend.language import Float, Int, Ref, Struct, Vec3, ti
+from pathtracer.backend.language import Float, Ref, Struct, Vec3, ti
 from pathtracer.kernels.bsdfs import (
+    blinn_phong,
     coated_diffuse,
     lambert,
     microfacet,
     mirror,
     multiple_scattering,
     oren_nayar,
+    phong,
+    rough_glass,
+    sheen,
+    smooth_glass,
 )
 from pathtracer.kernels.maths import BELOW_ONE, TINY, mean
 from pathtracer.kernels.tables import Bundle, Record
 from pathtracer.packing.layout import LOBE, MATERIAL, Lobe, words
 
-LOBES: dict[int, Any] = {
+BROAD: dict[int, Any] = {
     Lobe.LAMBERT: lambert,
     Lobe.OREN_NAYAR: oren_nayar,
     Lobe.MICROFACET: microfacet,
-    Lobe.MIRROR: mirror,
     Lobe.COATED_DIFFUSE: coated_diffuse,
     Lobe.MULTIPLE_SCATTERING: multiple_scattering,
+    Lobe.ROUGH_GLASS: rough_glass,
+    Lobe.PHONG: phong,
+    Lobe.BLINN_PHONG: blinn_phong,
+    Lobe.SHEEN: sheen,
 }
+SINGULAR: dict[int, Any] = {Lobe.MIRROR: mirror, Lobe.SMOOTH_GLASS: smooth_glass}
+_LOBES = BROAD | SINGULAR
 _LEAST_COSINE = 1e-6
 
 
@@ -41,29 +57,33 @@ class Scattered(Struct):
     pdf: Float  # 0 for a singular direction
 
 
+def _used(scene: Any, lobes: dict[int, Any]) -> list[tuple[int, Any]]:
+    return [(kind, lobes[kind]) for kind in scene.features.lobes if kind in lobes]
+
+
+def _lobe(bsdf: Any, index: Any) -> Record:
+    material = bsdf.material
+    return Record(material.storage, LOBE, material.address + words(MATERIAL) + index * words(LOBE))
+
+
 @ti.func
-def load(scene: Ref, address: Int, wo: Vec3) -> Ref:
+def load(scene: Ref, material: Ref, wo: Vec3) -> Ref:
     """The BSDF of a material, seen from `wo`."""
-    material = Record(scene.records, MATERIAL, address)
-    first, count = material.first_lobe, material.lobe_count
+    count = material.lobe_count
     chances = ti.Vector([1.0] * ti.static(scene.features.most_lobes + 1))
     wo.z = ti.max(wo.z, _LEAST_COSINE)
-    bsdf = Bundle(table=scene.records, first=first, count=count, chances=chances, wo=wo)
+    bsdf = Bundle(material=material, count=count, chances=chances, wo=wo)
     if ti.static(scene.features.most_lobes > 1):
         if count > 1:
             total = TINY
             for index in range(count):
                 lobe = _lobe(bsdf, index)
-                for kind in ti.static(scene.features.lobes):
+                for kind, model in ti.static(_used(scene, _LOBES)):
                     if lobe.kind == kind:
-                        chances[index] = mean(lobe.weight) * LOBES[kind].albedo(scene, lobe, wo)
+                        chances[index] = mean(lobe.weight) * model.albedo(scene, lobe, wo)
                 total += chances[index]
-            chances /= total
+            chances *= 1 / total
     return bsdf
-
-
-def _lobe(bsdf: Any, index: Any) -> Record:
-    return Record(bsdf.table, LOBE, bsdf.first + index * words(LOBE))
 
 
 @ti.func
@@ -72,16 +92,28 @@ def evaluate(scene: Ref, bsdf: Ref, wi: Vec3) -> Ref:
     value, pdf = Vec3(0), 0.0
     for index in range(ti.min(bsdf.count, scene.features.most_lobes)):
         lobe = _lobe(bsdf, index)
-        for kind in ti.static(scene.features.lobes):
+        lobe_value, lobe_pdf = Vec3(0), 0.0
+        for kind, model in ti.static(_used(scene, BROAD)):
             if lobe.kind == kind:
-                lobe_value, lobe_pdf = LOBES[kind].evaluate(scene, lobe, bsdf.wo, wi)
-                value += lobe.weight * lobe_value
-                pdf += bsdf.chances[index] * lobe_pdf
+                lobe_value, lobe_pdf = model.evaluate(scene, lobe, bsdf.wo, wi)
+        value += _weight(scene, lobe, bsdf.wo, wi) * lobe_value
+        pdf += bsdf.chances[index] * lobe_pdf
     return value, pdf
 
 
 @ti.func
 def sample(scene: Ref, bsdf: Ref, u: Vec3) -> Scattered:
+    scattered = choose(scene, bsdf, u)
+    if scattered.pdf > 0:
+        value, pdf = evaluate(scene, bsdf, scattered.direction)
+        scattered.pdf = ti.select(pdf > TINY, pdf, 0.0)
+        scattered.weight = value * ti.select(pdf > TINY, 1 / pdf, 0.0)
+    return scattered
+
+
+@ti.func
+def choose(scene: Ref, bsdf: Ref, u: Vec3) -> Scattered:
+    """The first half of `sample`. A pdf of 1 marks a direction that is yet to be evaluated."""
     scattered = Scattered()
     if bsdf.count > 0:
         index = 0
@@ -92,13 +124,26 @@ def sample(scene: Ref, bsdf: Ref, u: Vec3) -> Scattered:
         chance = ti.max(bsdf.chances[index], TINY)
         u.x = ti.min(u.x / chance, BELOW_ONE)
         lobe = _lobe(bsdf, index)
-        for kind in ti.static(scene.features.lobes):
+        for kind, model in ti.static(_used(scene, BROAD)):
             if lobe.kind == kind:
-                scattered.direction, scattered.weight = LOBES[kind].sample(scene, lobe, bsdf.wo, u)
-        if scattered.weight.max() > 0:
-            scattered.weight *= lobe.weight / chance
-        elif ti.abs(scattered.direction.z) > 0:
-            value, pdf = evaluate(scene, bsdf, scattered.direction)
-            if pdf > TINY:
-                scattered.weight, scattered.pdf = value / pdf, pdf
+                scattered.direction = model.sample(scene, lobe, bsdf.wo, u)
+        scattered.pdf = ti.select(ti.abs(scattered.direction.z) > 0, 1.0, 0.0)
+        for kind, model in ti.static(_used(scene, SINGULAR)):
+            if lobe.kind == kind:
+                wi, weight = model.scatter(scene, lobe, bsdf.wo, u)
+                scattered.direction = wi
+                scattered.weight = weight * _weight(scene, lobe, bsdf.wo, wi) / chance
     return scattered
+
+
+@ti.func
+def _weight(scene: Ref, lobe: Ref, wo: Vec3, wi: Vec3) -> Vec3:
+    """Less what a clear coat or a sheen above the lobe takes, on the worse of the two ways."""
+    weight = lobe.weight
+    if ti.static(scene.features.covers):
+        weight *= 1 - lobe.coat * (0.04 + 0.96 * (1 - ti.min(wo.z, ti.abs(wi.z))) ** 5)
+        if ti.static(Lobe.SHEEN in scene.features.lobes):
+            if lobe.sheen.max() > 0:
+                taken = sheen.larger_albedo(scene, lobe.sheen_alpha, wo, wi)
+                weight *= 1 - lobe.sheen.max() * ti.min(taken, 1.0)
+    return weight

@@ -3,7 +3,7 @@
 from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
 from pathtracer.kernels.maths import PI, circle, erfinv, safe_sqrt, scaled_erfc, unit
 from pathtracer.kernels.warps import uniform_cap
-from pathtracer.packing.layout import Distribution, Masking
+from pathtracer.packing.layout import LEAST_ALPHA, Distribution, Masking
 
 _INVERSE_ROOT_PI = PI**-0.5
 _NEWTON_STEPS = 8
@@ -12,7 +12,7 @@ _NEWTON_STEPS = 8
 @ti.func
 def density(lobe: Ref, h: Vec3) -> Float:
     """D: Beckmann and Spizzichino 1963, or GGX (Walter et al. 2007)."""
-    alpha = lobe.alpha
+    alpha = ti.max(lobe.alpha, LEAST_ALPHA)
     lean, rise = (h.xy / alpha).norm_sqr(), ti.max(h.z * h.z, 1e-12)
     d = 1 / (lean + rise) ** 2
     if lobe.model == Distribution.BECKMANN:
@@ -53,7 +53,7 @@ def _smith_lambda(lobe: Ref, w: Vec3) -> Float:
 @ti.func
 def sample_visible(lobe: Ref, wo: Vec3, u: Vec3) -> Vec3:
     """A facet normal with density D(h) seen(h) (wo . h) / cos(wo) (Heitz and d'Eon 2014)."""
-    alpha = lobe.alpha
+    alpha = ti.max(lobe.alpha, LEAST_ALPHA)
     h = Vec3(0)
     if lobe.masking == Masking.V_CAVITY:
         slope2 = u.x / (1 - u.x)

@@ -12,7 +12,8 @@ def reflectance(lobe: Ref, cosine: Float) -> Vec3:
     elif lobe.fresnel == Fresnel.CONDUCTOR:
         share = _conductor(cosine, lobe.colour, lobe.extinction)
     else:
-        share = lobe.colour + (1 - lobe.colour) * ti.max(1 - cosine, 0.0) ** 5
+        f0 = ti.min(lobe.colour * ((lobe.ior - 1) / (lobe.ior + 1)) ** 2, 1.0)
+        share = f0 + (1 - f0) * ti.max(1 - cosine, 0.0) ** 5
     return share
 
 

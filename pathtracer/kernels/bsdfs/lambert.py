@@ -17,8 +17,8 @@ def evaluate(scene: Ref, lobe: Ref, wo: Vec3, wi: Vec3) -> Ref:
 
 
 @ti.func
-def sample(scene: Ref, lobe: Ref, wo: Vec3, u: Vec3) -> Ref:
-    return cosine_hemisphere(u.xy), Vec3(0)
+def sample(scene: Ref, lobe: Ref, wo: Vec3, u: Vec3) -> Vec3:
+    return cosine_hemisphere(u.xy)
 
 
 @ti.func

@@ -20,9 +20,9 @@ def evaluate(scene: Ref, lobe: Ref, wo: Vec3, wi: Vec3) -> Ref:
 
 
 @ti.func
-def sample(scene: Ref, lobe: Ref, wo: Vec3, u: Vec3) -> Ref:
+def sample(scene: Ref, lobe: Ref, wo: Vec3, u: Vec3) -> Vec3:
     wi = reflect(wo, facets.sample_visible(lobe, wo, u))
-    return wi * ti.select(wi.z > 0, 1.0, 0.0), Vec3(0)
+    return wi * ti.select(wi.z > 0, 1.0, 0.0)
 
 
 @ti.func

@@ -1,45 +1,117 @@
-"""Sampling the lights.
+"""Sampling the lights, and weighing those that a path finds by itself.
 
-A kind of light is a module with two functions, registered in LIGHTS:
-
-- `sample(scene, light, position, u)`: a LightSample as seen from `position`.
-- `pdf(scene, light, position, point)`: the density of `sample` at a surface point of the light.
-
+A kind of light is a module with `sample(scene, light, position, u)`, which gives a LightSample,
+registered in LIGHTS. One that rays can hit has `pdf(scene, light, position, point)` too.
 Densities are per solid angle.
 """
 
 from typing import Any
 
-from pathtracer.backend.language import Float, Ref, Vec2, ti
-from pathtracer.kernels.lights import quadric, tree, triangle
+from pathtracer.backend.language import Bool, Float, Ref, Vec2, Vec3, ti
+from pathtracer.kernels import mis
+from pathtracer.kernels.lights import directional, environment, point, quadric, tree, triangle
 from pathtracer.kernels.lights.common import LightSample, Receiver
+from pathtracer.kernels.maths import BELOW_ONE
+from pathtracer.kernels.surface import emission, opacity
 from pathtracer.kernels.tables import Record
-from pathtracer.packing.layout import LIGHT, Light
+from pathtracer.packing.layout import LIGHT, NONE, SKY, SURFACE, Light, words
 
-__all__ = ["LIGHTS", "Receiver", "pdf", "sample"]
+__all__ = ["LIGHTS", "Receiver", "from_sky", "from_surface", "receiver_at", "sample"]
 
-LIGHTS: dict[int, Any] = {Light.TRIANGLE: triangle, Light.QUADRIC: quadric}
+_SURFACES: dict[int, Any] = {Light.TRIANGLE: triangle, Light.QUADRIC: quadric}
+_NEAR = _SURFACES | {Light.POINT: point}
+_DISTANT: dict[int, Any] = {Light.DIRECTIONAL: directional, Light.ENVIRONMENT: environment}
+LIGHTS = _NEAR | _DISTANT
+
+
+def _used(scene: Any, lights: dict[int, Any]) -> list[tuple[int, Any]]:
+    return [(kind, lights[kind]) for kind in scene.features.lights if kind in lights]
+
+
+def _distant(scene: Any, index: Any) -> Record:
+    return Record(scene.records, LIGHT, scene.header.first_distant + index * words(LIGHT))
+
+
+@ti.func
+def receiver_at(at: Ref, material: Ref, frame: Ref) -> Receiver:
+    normal = Vec3(frame[2, 0], frame[2, 1], frame[2, 2]) * (1 - material.transmits)
+    return Receiver(at.position, normal, 0.0)
 
 
 @ti.func
 def sample(scene: Ref, receiver: Ref, u: Vec2, sampler: Ref) -> LightSample:
     drawn = LightSample()
-    if ti.static(scene.features.lights):
-        address, chance, u.x = tree.pick(scene, receiver, u.x, sampler)
-        if chance > 0:
-            light = Record(scene.records, LIGHT, address)
-            for kind in ti.static(scene.features.lights):
-                if light.kind == kind:
-                    drawn = LIGHTS[kind].sample(scene, light, receiver.position, u)
-            drawn.pdf *= chance
+    address, chance, u.x = _pick(scene, receiver, u.x, sampler)
+    if chance > 0:
+        light = Record(scene.records, LIGHT, address)
+        for kind, model in ti.static(_used(scene, LIGHTS)):
+            if light.kind == kind:
+                drawn = model.sample(scene, light, receiver.position, u)
+        drawn.pdf *= chance
+        if ti.static(len(_used(scene, _SURFACES))):
+            if light.surface != NONE:
+                surface = Record(scene.records, SURFACE, light.surface)
+                drawn.radiance = emission(scene, surface, drawn.coordinates)
+                if ti.static(scene.features.see_through):
+                    drawn.radiance *= opacity(scene, surface, drawn.coordinates)
     return drawn
 
 
 @ti.func
-def pdf(scene: Ref, receiver: Ref, point: Ref) -> Float:
-    light = Record(scene.records, LIGHT, point.light)
-    density = 0.0
-    for kind in ti.static(scene.features.lights):
-        if light.kind == kind:
-            density = LIGHTS[kind].pdf(scene, light, receiver.position, point)
-    return density * tree.chance_of(scene, receiver, light.slot)
+def _pick(scene: Ref, receiver: Ref, u: Float, sampler: Ref) -> Ref:
+    """A light's address, the chance of picking it (0 if none), and `u` for further use."""
+    address, chance, distant_chance = 0, 0.0, 0.0
+    if ti.static(len(_used(scene, _DISTANT))):
+        distant_chance = scene.header.distant_chance
+    if u < distant_chance:
+        for index in range(scene.header.distant_count):
+            light = _distant(scene, index)
+            if light.chance > 0:
+                u -= chance
+                address, chance = light.address, light.chance
+                if u < chance:
+                    break
+        u = ti.min(u / chance, BELOW_ONE)
+    elif ti.static(len(_used(scene, _NEAR))):
+        u = ti.min((u - distant_chance) / (1 - distant_chance), BELOW_ONE)
+        address, chance, u = tree.pick(scene, receiver, u, sampler)
+        chance *= 1 - distant_chance
+    return address, chance, u
+
+
+@ti.func
+def from_surface(scene: Ref, receiver: Ref, at: Ref) -> Vec3:
+    """The emission that a path has hit, weighted against light sampling."""
+    radiance = Vec3(0)
+    surface = Record(scene.records, SURFACE, at.surface)
+    if at.is_front or surface.emits_behind:
+        light, pdf = Record(scene.records, LIGHT, at.light), 0.0
+        if receiver.scatter_pdf > 0:
+            for kind, model in ti.static(_used(scene, _SURFACES)):
+                if light.kind == kind:
+                    pdf = model.pdf(scene, light, receiver.position, at)
+            pdf *= tree.chance_of(scene, receiver, light.slot) * (1 - scene.header.distant_chance)
+        radiance = emission(scene, surface, at.coordinates) * _weight(scene, receiver, pdf)
+    return radiance
+
+
+@ti.func
+def from_sky(scene: Ref, receiver: Ref, direction: Vec3, from_camera: Bool) -> Vec3:
+    """The light along a ray that escapes, weighted against light sampling."""
+    total = Vec3(0)
+    if ti.static(Light.ENVIRONMENT in scene.features.lights):
+        for index in range(scene.header.distant_count):
+            light = _distant(scene, index)
+            if light.kind == Light.ENVIRONMENT:
+                if not (from_camera and Record(scene.records, SKY, light.primitive).hidden):
+                    radiance, pdf = environment.along(scene, light, direction)
+                    total += radiance * _weight(scene, receiver, pdf * light.chance)
+    return total
+
+
+@ti.func
+def _weight(scene: Ref, receiver: Ref, light_pdf: Float) -> Float:
+    weight = 1.0
+    if (receiver.scatter_pdf > 0) & (light_pdf * scene.frame.sample_lights > 0):
+        weight = mis.power_heuristic(receiver.scatter_pdf, light_pdf) * scene.frame.sample_bsdfs
+    return weight

@@ -1,40 +1,62 @@
 """What all kinds of light share."""
 
-from pathtracer.backend.language import Float, Struct, Vec3, ti
-from pathtracer.kernels.maths import unit
+from pathtracer.backend.language import Float, Int, Ref, Struct, Vec3, ti
 from pathtracer.kernels.ray import ROUNDING
+from pathtracer.kernels.tables import Record
+from pathtracer.kernels.textures import Coordinates
+from pathtracer.packing.layout import SURFACE
+
+_BEYOND_SCENE = 4.0  # the working space lies within 1 of the origin on each axis
 
 
 @ti.dataclass
 class Receiver(Struct):
     position: Vec3
     normal: Vec3  # zero if light from any side counts
+    scatter_pdf: Float  # of the ray that left it; 0 if no light sample could have gone that way
 
 
 @ti.dataclass
 class LightSample(Struct):
     direction: Vec3
+    distance: Float  # 0 for a distant light
     target: Vec3  # where the shadow ray ends
-    radiance: Vec3
+    radiance: Vec3  # a surface gives its coordinates instead
+    coordinates: Coordinates
     pdf: Float  # 0 if there is no sample
+    is_singular: Int  # no scattered ray could have found it
+
+
+@ti.func
+def shining_side(scene: Ref, light: Ref, normal: Vec3, towards: Vec3) -> Vec3:
+    """The normal, turned round if the light lies `towards` with its back to us and shines so."""
+    turn = Record(scene.records, SURFACE, light.surface).emits_behind and normal.dot(towards) > 0
+    return ti.select(turn, -normal, normal)
 
 
 @ti.func
 def per_solid_angle(per_area: Float, position: Vec3, spot: Vec3, normal: Vec3) -> Float:
     """Converts a density at `spot`. It is zero if `position` is behind the surface."""
     away = position - spot
-    distance2, height = away.dot(away), normal.dot(away)
-    facing = height * height > 1e-14 * distance2
-    return ti.select(
-        facing & (height > 0), per_area * distance2 * (ti.sqrt(distance2) / height), 0.0
-    )
+    distance, height = away.norm(), normal.dot(away)
+    density = per_area * distance * distance * (distance / height)
+    return ti.select(height > 1e-7 * distance, density, 0.0)
 
 
 @ti.func
-def surface_sample(
-    position: Vec3, spot: Vec3, normal: Vec3, error: Float, radiance: Vec3, pdf: Float
-) -> LightSample:
+def near_sample(position: Vec3, spot: Vec3, normal: Vec3, error: Float, pdf: Float) -> LightSample:
     """Ends the shadow ray clear of the surface, by the errors of both the spot and the ray."""
-    towards = spot - position
-    clearance = error + 4 * ROUNDING * ti.abs(towards).max()
-    return LightSample(unit(towards), spot + clearance * normal, radiance, pdf)
+    drawn = LightSample()
+    drawn.distance = ti.sqrt((spot - position).norm_sqr() + 1e-36)
+    drawn.direction = (spot - position) * (1 / drawn.distance)
+    drawn.target = spot + (error + 4 * ROUNDING * drawn.distance) * normal
+    drawn.pdf = pdf
+    return drawn
+
+
+@ti.func
+def distant_sample(position: Vec3, direction: Vec3, radiance: Vec3, pdf: Float) -> LightSample:
+    drawn = LightSample()
+    drawn.direction, drawn.target = direction, position + _BEYOND_SCENE * direction
+    drawn.radiance, drawn.pdf = radiance, pdf
+    return drawn

@@ -1,12 +1,17 @@
 """An emitting quadric: by its cone if it is a round sphere seen from outside, else by area."""
 
 from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
-from pathtracer.kernels.lights.common import LightSample, per_solid_angle, surface_sample
-from pathtracer.kernels.maths import PI, frame_about, safe_sqrt, unit
-from pathtracer.kernels.quadrics import quadric_point, to_unit_shape
+from pathtracer.kernels.lights.common import LightSample, near_sample, per_solid_angle, shining_side
+from pathtracer.kernels.maths import PI, circle, frame_about, safe_sqrt, unit
+from pathtracer.kernels.quadrics import (
+    quadric_coordinates,
+    quadric_point,
+    scaled_normal,
+    to_unit_shape,
+)
 from pathtracer.kernels.tables import Record
-from pathtracer.kernels.warps import uniform_cap
-from pathtracer.packing.layout import QUADRIC
+from pathtracer.kernels.warps import uniform_cap, uniform_disk
+from pathtracer.packing.layout import QUADRIC, Form
 
 
 @ti.func
@@ -22,16 +27,27 @@ def sample(scene: Ref, light: Ref, position: Vec3, u: Vec2) -> LightSample:
         sideways = unit(Vec3(local.xy, 0)) * local.z - Vec3(0, 0, local.xy.norm())
         outwards = (sine * sideways - depth * local) @ frame_about(unit(towards))
         local = unit(quadric.to_local @ outwards)
+    elif quadric.form == Form.CYLINDER:
+        local = Vec3(circle(u.y), u.x)
+    elif quadric.form >= Form.DISK:
+        local = Vec3(uniform_disk(u), 0)
     spot, normal, error = quadric_point(quadric, local)
+    if height == 0:
+        normal = shining_side(scene, light, normal, spot - position)
     density = _density(quadric, height, position, local, spot, normal)
-    return surface_sample(position, spot, normal, error, light.emission, density)
+    drawn = near_sample(position, spot, normal, error, density)
+    if ti.static(scene.features.textures):
+        drawn.coordinates = quadric_coordinates(quadric, local)
+    return drawn
 
 
 @ti.func
 def pdf(scene: Ref, light: Ref, position: Vec3, point: Ref) -> Float:
     quadric = Record(scene.records, QUADRIC, light.primitive)
     local, height = to_unit_shape(quadric, point.position), _cone_height(light, position)
-    return _density(quadric, height, position, local, point.position, point.normal)
+    density = _density(quadric, height, position, local, point.position, point.normal)
+    # Through a cut-out, a ray can reach the far side, which the cone's samples never do.
+    return ti.select((height > 0) & (point.is_front == 0), 0.0, density)
 
 
 @ti.func
@@ -49,6 +65,7 @@ def _density(
     if height > 0:
         density = 1 / (2 * PI * height)
     else:
-        stretch = ti.abs(quadric.to_world.determinant()) * (local @ quadric.to_local).norm()
-        density = per_solid_angle(1 / (4 * PI * stretch), position, spot, normal)
+        stretch = ti.abs(quadric.to_world.determinant()) * scaled_normal(quadric, local).norm()
+        area = PI * (4 >> ti.min(quadric.form, Form.DISK))  # sphere, cylinder or disk
+        density = per_solid_angle(1 / (area * stretch), position, spot, normal)
     return density

@@ -1,10 +1,11 @@
 """An emitting triangle, sampled by solid angle from nearby and by area from afar."""
 
 from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
-from pathtracer.kernels.lights.common import LightSample, per_solid_angle, surface_sample
+from pathtracer.kernels.lights.common import LightSample, near_sample, per_solid_angle, shining_side
 from pathtracer.kernels.maths import PI, circle, safe_sqrt, unit
-from pathtracer.kernels.surface import triangle_error
-from pathtracer.kernels.tables import Bundle
+from pathtracer.kernels.surface import triangle_coordinates, triangle_error, vertices_of
+from pathtracer.kernels.tables import Bundle, Record
+from pathtracer.packing.layout import SURFACE
 
 _NEAR = 0.15  # area over distance squared, from which the dearer sampling pays
 _SOLID_ANGLES = (2e-3, 6.2)  # outside these, float32 cannot sample the spherical triangle
@@ -12,8 +13,9 @@ _SOLID_ANGLES = (2e-3, 6.2)  # outside these, float32 cannot sample the spherica
 
 @ti.func
 def sample(scene: Ref, light: Ref, position: Vec3, u: Vec2) -> LightSample:
-    a, b, c, normal = light.a, light.b, light.c, light.normal
-    seen = _seen_from(light, position)
+    a, b, c = light.a, light.b, light.c
+    normal = shining_side(scene, light, light.normal, a - position)
+    seen = _seen_from(light, normal, position)
     spot, density = Vec3(0), 0.0
     if seen.solid_angle > 0:
         direction = _spherical_triangle(seen, u)
@@ -27,22 +29,29 @@ def sample(scene: Ref, light: Ref, position: Vec3, u: Vec2) -> LightSample:
         spot = b + root * ((1 - u.y) * (a - b) + u.y * (c - b))
         density = per_solid_angle(1 / light.area, position, spot, normal)
     error = triangle_error(a, b, c, normal, spot)
-    return surface_sample(position, spot, normal, error, light.emission, density)
+    drawn = near_sample(position, spot, normal, error, density)
+    if ti.static(scene.features.textures):
+        edges = (b - spot).cross(c - spot), (c - spot).cross(a - spot), (a - spot).cross(b - spot)
+        areas = ti.abs(ti.Matrix.rows(edges) @ normal) + 1e-36
+        surface = Record(scene.records, SURFACE, light.surface)
+        vertices = vertices_of(scene, light.primitive)
+        drawn.coordinates = triangle_coordinates(surface, vertices, areas / areas.sum())
+    return drawn
 
 
 @ti.func
 def pdf(scene: Ref, light: Ref, position: Vec3, point: Ref) -> Float:
-    solid_angle = _seen_from(light, position).solid_angle
-    by_area = per_solid_angle(1 / light.area, position, point.position, light.normal)
+    solid_angle = _seen_from(light, point.normal, position).solid_angle
+    by_area = per_solid_angle(1 / light.area, position, point.position, point.normal)
     return ti.select(solid_angle > 0, 1 / ti.max(solid_angle, 1e-9), by_area)
 
 
 @ti.func
-def _seen_from(light: Ref, position: Vec3) -> Ref:
+def _seen_from(light: Ref, normal: Vec3, position: Vec3) -> Ref:
     """The spherical triangle. Its solid angle is 0 where sampling by area is to be used."""
     a, b, c = light.a - position, light.b - position, light.c - position
     volume, solid_angle = 0.0, 0.0
-    if (9 * light.area > _NEAR * (a + b + c).norm_sqr()) & (light.normal.dot(a) < 0):
+    if (9 * light.area > _NEAR * (a + b + c).norm_sqr()) & (normal.dot(a) < 0):
         a, b, c = unit(a), unit(b), unit(c)
         volume = ti.abs(a.dot(b.cross(c)))
         # Van Oosterom and Strackee 1983

@@ -1,0 +1,43 @@
+"""Reflection and refraction at rough dielectric facets (Walter et al. 2007).
+
+A thin pane passes light in the mirror image of the lobe that it reflects.
+"""
+
+from pathtracer.backend.language import Ref, Vec3, ti
+from pathtracer.kernels.bsdfs import facets, smooth_glass
+from pathtracer.kernels.bsdfs.smooth_glass import reflected_share, refract, relative_index
+from pathtracer.kernels.maths import reflect, unit
+from pathtracer.packing.layout import Crossing
+
+albedo = smooth_glass.albedo
+
+
+@ti.func
+def evaluate(scene: Ref, lobe: Ref, wo: Vec3, wi: Vec3) -> Ref:
+    refracts = (wi.z < 0) & (lobe.crossing != Crossing.THIN)
+    eta = relative_index(lobe)
+    half = ti.select(refracts, wo + eta * wi, wo + Vec3(wi.xy, ti.abs(wi.z)))
+    h = unit(half) * ti.select(half.z < 0, -1.0, 1.0)
+    # The solid angle of facet normals for each solid angle of wi, times wo . h.
+    jacobian, tint = 0.25, ti.select(wi.z < 0, lobe.colour, lobe.reflection)
+    if refracts:
+        jacobian = ti.max(-wi.dot(h), 0.0) * wo.dot(h) * eta * eta / (half.dot(half) + 1e-12)
+        tint /= eta * eta
+    value, pdf = Vec3(0), 0.0
+    if wo.dot(h) > 0:
+        share = reflected_share(lobe, wo.dot(h))
+        spread = facets.density(lobe, h) * jacobian / wo.z * ti.select(wi.z < 0, 1 - share, share)
+        seen, both = facets.masking(lobe, wo, wi, h)
+        value, pdf = tint * (spread * both), spread * seen
+    return value, pdf
+
+
+@ti.func
+def sample(scene: Ref, lobe: Ref, wo: Vec3, u: Vec3) -> Vec3:
+    h = facets.sample_visible(lobe, wo, u)
+    wi, side = reflect(wo, h), 1.0
+    if u.z >= reflected_share(lobe, wo.dot(h)):
+        wi.z, side = -wi.z, -1.0
+        if lobe.crossing != Crossing.THIN:
+            wi = refract(wo, h, relative_index(lobe))
+    return wi * ti.select(wi.z * side > 0, 1.0, 0.0)

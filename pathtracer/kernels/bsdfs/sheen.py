@@ -1,0 +1,40 @@
+"""The glow of cloth: the distribution of Conty and Kulla 2017, with Ashikhmin's visibility.
+
+That model gains energy at grazing angles, so it is divided by its albedo wherever that is over 1.
+"""
+
+from pathtracer.backend.language import Float, Ref, Vec3, ti
+from pathtracer.kernels.bsdfs import albedo_table, lambert
+from pathtracer.kernels.maths import unit
+from pathtracer.packing.layout import LEAST_SHEEN_ALPHA, SHEEN_ROWS
+
+sample = lambert.sample
+
+
+@ti.func
+def evaluate(scene: Ref, lobe: Ref, wo: Vec3, wi: Vec3) -> Ref:
+    value, alpha = 0.0, lobe.at("alpha")
+    if wi.z > 0:
+        power = 1 / ti.max(alpha, LEAST_SHEEN_ALPHA)
+        fibres = (2 + power) * ti.max(unit(wo + wi).xy.norm_sqr(), 1e-20) ** (power / 2)
+        excess = ti.max(1.0, larger_albedo(scene, alpha, wo, wi))
+        value = fibres / (8 * (wo.z + wi.z - wo.z * wi.z) * excess)
+    pdf = lambert.density(wi)
+    return Vec3(value * pdf), pdf
+
+
+@ti.func
+def albedo(scene: Ref, lobe: Ref, wo: Vec3) -> Float:
+    return ti.min(_albedo(scene, lobe.at("alpha"), wo.z), 1.0) + 0.01
+
+
+@ti.func
+def larger_albedo(scene: Ref, alpha: Float, wo: Vec3, wi: Vec3) -> Float:
+    """The albedo falls as the cosine rises."""
+    return _albedo(scene, alpha, ti.min(wo.z, ti.abs(wi.z)))
+
+
+@ti.func
+def _albedo(scene: Ref, alpha: Float, cosine: Float) -> Float:
+    down = ti.sqrt(ti.max(alpha, LEAST_SHEEN_ALPHA)) * (SHEEN_ROWS - 1)
+    return albedo_table.look_up(scene, scene.header.sheen_table, down, cosine)[0]

@@ -1,0 +1,29 @@
+"""Point lights, and spots, which are point lights with a beam."""
+
+from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
+from pathtracer.kernels.lights.common import LightSample, near_sample
+from pathtracer.kernels.maths import unit
+from pathtracer.kernels.tables import Record
+from pathtracer.packing.layout import BEAM, NONE
+
+
+@ti.func
+def sample(scene: Ref, light: Ref, position: Vec3, u: Vec2) -> LightSample:
+    drawn = near_sample(position, light.a, unit(position - light.a), 0.0, 1.0)
+    share = 1.0
+    if light.primitive != NONE:
+        share = _falloff(
+            Record(scene.records, BEAM, light.primitive), light.normal, -drawn.direction
+        )
+    drawn.radiance = light.emission * (share / (drawn.distance * drawn.distance))
+    drawn.pdf, drawn.is_singular = ti.select(share > 0, 1.0, 0.0), 1
+    return drawn
+
+
+@ti.func
+def _falloff(beam: Ref, axis: Vec3, direction: Vec3) -> Float:
+    inside = axis.dot(direction) - beam.outer
+    if not beam.quadratic:
+        inside = beam.outer - ti.atan2(axis.cross(direction).norm(), axis.dot(direction))
+    share = ti.math.clamp(inside / ti.max(ti.abs(beam.inner - beam.outer), 1e-9), 0.0, 1.0)
+    return ti.select(beam.quadratic, share * share, share)

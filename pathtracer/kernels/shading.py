@@ -1,0 +1,78 @@
+"""The material at a point, with its textures applied, and the frame in which its BSDF works."""
+
+from pathtracer.backend.language import Float, Int, Ref, Vec3, ti
+from pathtracer.kernels.maths import frame_about, unit
+from pathtracer.kernels.tables import Record, real
+from pathtracer.kernels.textures import texture_value
+from pathtracer.packing.layout import BINDING, LOBE, MATERIAL, NONE, SURFACE, WIDTH, words
+
+_LEAST_VIEW_COSINE = 0.01
+
+
+@ti.func
+def material_at(scene: Ref, point: Ref) -> Ref:
+    """A MATERIAL record. With textures it is the thread's copy, good until the next call."""
+    surface = Record(scene.records, SURFACE, point.surface)
+    stored = Record(scene.records, MATERIAL, ti.select(point.is_front, surface.front, surface.back))
+    if ti.static(not scene.features.textures):
+        return stored
+    else:
+        for block in range((words(MATERIAL) + stored.lobe_count * words(LOBE)) >> 3):
+            source = (stored.address + block * WIDTH) & 0x1FFFFFF8
+            for lane in range(WIDTH):
+                scene.material[(block & 0xFFF) * WIDTH + lane] = scene.records[source + lane]
+        texture, value = NONE, Vec3(0)
+        for index in range(stored.binding_count):
+            binding = Record(scene.records, BINDING, stored.first_binding + index * words(BINDING))
+            if binding.texture != texture:
+                texture = binding.texture
+                value = texture_value(scene, texture, point.coordinates)
+            factor = binding.offset + binding.scale * ti.min(value, binding.limit)
+            for channel in ti.static(range(3)):
+                if channel < binding.count:
+                    _multiply(scene.material, binding.word + channel, factor[channel])
+        return Record(scene.material, MATERIAL, 0)
+
+
+@ti.func
+def _multiply(table: Ref, address: Int, factor: Float) -> None:
+    table[address] = ti.bit_cast(real(table, address) * factor, Int)
+
+
+@ti.func
+def shading_frame(scene: Ref, point: Ref, material: Ref, towards_viewer: Vec3) -> Ref:
+    """Rows x, y and z. The viewer is always above it, or the surface would show black patches."""
+    normal = point.shading_normal
+    if ti.static(scene.features.tangents and scene.features.textures):
+        if material.has_relief:
+            normal = _relief_normal(point, material)
+    if ti.static(scene.features.vertex_data):
+        shortfall = ti.min(_LEAST_VIEW_COSINE, point.normal.dot(towards_viewer))
+        shortfall -= normal.dot(towards_viewer)
+        if shortfall > 0:
+            normal = unit(normal + shortfall * towards_viewer)
+    frame = frame_about(normal)
+    if ti.static(scene.features.tangents):
+        across = normal.cross(unit(point.along_u))
+        if across.dot(across) > 1e-8:
+            across = unit(across)
+            frame = ti.Matrix.rows([across.cross(normal), across, normal])
+    return frame
+
+
+@ti.func
+def _relief_normal(point: Ref, material: Ref) -> Vec3:
+    """Tilted by the normal map and by the bump map (Blinn 1978)."""
+    normal = point.shading_normal
+    along_u = point.along_u - normal * normal.dot(point.along_u)
+    along_v = point.along_v - normal * normal.dot(point.along_v)
+    area = normal.dot(along_u.cross(along_v))
+    if ti.abs(area) > 1e-30:
+        texel, heights = 2 * material.normal - 1, material.heights
+        lean = texel.xy * material.normal_strength
+        x = unit(along_u)
+        tilt = lean.x * x + lean.y * ti.select(area > 0, 1.0, -1.0) * normal.cross(x)
+        slopes = (heights.yz - heights.x) * material.bump_scale
+        tilt -= (slopes.x * along_v.cross(normal) + slopes.y * normal.cross(along_u)) / area
+        normal = unit(ti.max(texel.z, 1e-3) * normal + ti.select(point.is_front, tilt, -tilt))
+    return normal

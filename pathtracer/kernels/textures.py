@@ -1,0 +1,75 @@
+"""Reading textures."""
+
+from pathtracer.backend.language import Float, Int, Ref, Struct, Vec2, Vec3, Vec4, ti
+from pathtracer.kernels.tables import Record, real
+from pathtracer.packing.layout import NONE, TEXTURE, Wrap
+
+
+@ti.dataclass
+class Coordinates(Struct):
+    """Where a point lies on its shape, as far as textures care."""
+
+    uv: Vec2
+    uv2: Vec2
+    colour: Vec4
+
+
+@ti.func
+def texture_value(scene: Ref, address: Int, where: Ref) -> Vec3:
+    """White for NONE."""
+    value = Vec3(1)
+    if ti.static(scene.features.textures):
+        while address != NONE:
+            texture = Record(scene.records, TEXTURE, address)
+            rgba = where.colour
+            if texture.texels != NONE:
+                rgba = bitmap_value(scene, texture, where.uv2 if texture.uv_set else where.uv)
+            value *= texture.mix @ rgba
+            address = texture.times
+    return value
+
+
+@ti.func
+def bitmap_value(scene: Ref, texture: Ref, uv: Vec2) -> Vec4:
+    place = texture.to_texels @ Vec3(uv, 1)
+    if texture.nearest:
+        place = ti.floor(place + 0.5)
+    corner = ti.floor(place)
+    rest = place - corner
+    columns = _wrap_pair(corner.x, texture.width, texture.at("wrap", skip=0))
+    rows = _wrap_pair(corner.y, texture.height, texture.at("wrap", skip=1))
+    rgba = Vec4(0)
+    for tap in range(4):
+        right, below = tap & 1, tap >> 1
+        share = ti.select(right, rest.x, 1 - rest.x) * ti.select(below, rest.y, 1 - rest.y)
+        row, column = ti.select(below, rows.y, rows.x), ti.select(right, columns.y, columns.x)
+        rgba += share * _texel(scene, texture, row * texture.width + column)
+    return rgba
+
+
+@ti.func
+def _wrap_pair(first: Float, size: Int, wrap: Int) -> Ref:
+    """The indices of a texel and of the next."""
+    index = Vec2(first, first + 1)
+    if wrap != Wrap.CLAMP:
+        period = ti.cast(ti.select(wrap == Wrap.MIRROR, 2 * size, size), Float)
+        index -= period * ti.floor((index + 0.5) / period)
+        index = ti.min(index, 2 * size - 1 - index)
+    return ti.math.clamp(ti.cast(index, Int), 0, size - 1)
+
+
+@ti.func
+def _texel(scene: Ref, texture: Ref, index: Int) -> Vec4:
+    address = texture.texels + index * texture.stride
+    rgba = Vec4(1)
+    if texture.stride == 1:
+        word = scene.texels[address]
+        for channel in ti.static(range(3)):
+            rgba[channel] = real(scene.records, texture.levels + ((word >> (8 * channel)) & 255))
+        rgba.w = ((word >> 24) & 255) * (1 / 255)
+    else:
+        for channel in ti.static(range(3)):
+            rgba[channel] = real(scene.texels, address + channel)
+        if texture.stride == 4:
+            rgba.w = real(scene.texels, address + 3)
+    return rgba

@@ -1,0 +1,98 @@
+"""Sorts a scene's shapes into those that are stored in place and those that are shared."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pathtracer.errors import InputError
+from pathtracer.packing.primitives import Quadric, Triangles, primitive_of
+from pathtracer.packing.space import Space, box_corners
+from pathtracer.scene import Group, Instance, Scene, Shape
+from pathtracer.scene.shapes import Surface
+from pathtracer.scene.transform import transform_points
+from pathtracer.scene.values import Array
+
+MOST_INSTANCES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Part:
+    index: int
+    """Of the scene's shape that it is, or belongs to."""
+    shape: Surface
+    form: Triangles | Quadric
+    matrix: Array
+
+    @property
+    def bounds(self) -> Array:
+        return self.form.bounds(self.matrix)
+
+
+@dataclass
+class Prototype:
+    """The shapes of a group that its copies can share. Emitters cannot: each is its own light."""
+
+    parts: list[Part]
+    copies: list[tuple[int, Array]] = field(default_factory=list)
+
+
+def transform_box(matrix: Array, bounds: Array) -> Array:
+    corners = transform_points(matrix, box_corners(bounds))
+    return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+
+class Arrangement:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._forms: dict[int, Triangles | Quadric] = {}
+        self._groups: dict[int, Prototype] = {}
+        self._sizes: dict[int, int] = {}
+        self.parts: list[Part] = []
+        if self._instances_in(scene.shapes) > MOST_INSTANCES:
+            raise InputError(f"the scene has over {MOST_INSTANCES:,} instances; use fewer")
+        for index, shape in enumerate(scene.shapes):
+            self._place(index, shape, np.eye(4))
+
+        self.shared: list[tuple[Prototype, Space]] = []
+        for group in self._groups.values():
+            if len(group.copies) == 1:
+                ((index, matrix),) = group.copies
+                self.parts += [Part(index, p.shape, p.form, matrix @ p.matrix) for p in group.parts]
+            elif group.parts:
+                self.shared.append((group, Space.around([part.bounds for part in group.parts])))
+        boxes = [part.bounds for part in self.parts]
+        for group, space in self.shared:
+            bounds = space.bounds / space.scale + space.center
+            boxes += [transform_box(matrix, bounds) for _, matrix in group.copies]
+        self.space = Space.around(boxes)
+
+    def _instances_in(self, shapes: tuple[Shape, ...]) -> int:
+        if id(shapes) not in self._sizes:
+            groups = [self._scene.group_of(s) for s in shapes if isinstance(s, Instance)]
+            self._sizes[id(shapes)] = sum(1 + self._instances_in(group.shapes) for group in groups)
+        return self._sizes[id(shapes)]
+
+    def _place(self, index: int, shape: Shape, outer: Array) -> None:
+        matrix = outer @ shape.transform
+        if not isinstance(shape, Instance):
+            self.parts += self._parts(index, shape, matrix)
+            return
+        group = self._scene.group_of(shape)
+        self._prototype(group).copies.append((index, matrix))
+        for member in group.shapes:
+            if isinstance(member, Instance) or member.emission is not None:
+                self._place(index, member, matrix)
+
+    def _prototype(self, group: Group) -> Prototype:
+        if id(group) not in self._groups:
+            plain = [s for s in group.shapes if not isinstance(s, Instance) and s.emission is None]
+            parts = [part for s in plain for part in self._parts(0, s, s.transform)]
+            self._groups[id(group)] = Prototype(parts)
+        return self._groups[id(group)]
+
+    def _parts(self, index: int, shape: Surface, matrix: Array) -> list[Part]:
+        if id(shape) not in self._forms:
+            self._forms[id(shape)] = primitive_of(shape)
+        form = self._forms[id(shape)]
+        is_empty = isinstance(form, Triangles) and not len(form.faces)
+        return [] if is_empty else [Part(index, shape, form, matrix)]

@@ -1,0 +1,143 @@
+"""The lobes that materials share: a microfacet layer, and what goes with it or under it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pathtracer.packing import albedo
+from pathtracer.packing.albedo import Facets, Interface
+from pathtracer.packing.layout import LEAST_ALPHA, Crossing, Distribution, Fresnel, Lobe, Masking
+from pathtracer.packing.params import ONE, Param, param
+from pathtracer.scene.values import Array, triple
+
+Fields = dict[str, Any]
+"""Of a LOBE record. Values may be Params, and `table` is the rows themselves."""
+_ROUGHNESS_ROWS = 17
+_ZERO = param(0)
+
+
+def lobe(kind: Lobe, weight: Param = ONE, **fields: Any) -> Fields:
+    return {"kind": kind, "weight": weight, **fields}
+
+
+def scaled(lobes: list[Fields], by: Param) -> list[Fields]:
+    return [{**fields, "weight": fields["weight"] * by} for fields in lobes]
+
+
+@dataclass(frozen=True)
+class Layer:
+    """A rough or smooth interface, or a weighted sum of several widths of it."""
+
+    distribution: Distribution
+    masking: Masking
+    scales: Sequence[tuple[float, tuple[Param, Param]]]
+    fresnel: Fresnel = Fresnel.SCHLICK
+    colour: Param = ONE
+    extinction: Param = _ZERO
+    ior: Param = _ZERO
+
+    @property
+    def is_smooth(self) -> bool:
+        return all(_is_smooth(alpha) for _, alpha in self.scales)
+
+    def reflection(self) -> list[Fields]:
+        return [
+            lobe(
+                Lobe.MIRROR if _is_smooth(alpha) else Lobe.MICROFACET,
+                param(share),
+                **self._fields(alpha),
+                colour=self.colour,
+                extinction=self.extinction,
+            )
+            for share, alpha in self.scales
+        ]
+
+    def glass(self, tint: Param, reflection: Param, crossing: Crossing) -> list[Fields]:
+        ((_, alpha),) = self.scales
+        is_unseen = not self.ior.factors and abs(self.ior.constant[0] - 1) < 1e-3
+        is_smooth = self.is_smooth or (is_unseen and crossing != Crossing.THIN)
+        kind = Lobe.SMOOTH_GLASS if is_smooth else Lobe.ROUGH_GLASS
+        fields = self._fields(alpha)
+        return [lobe(kind, colour=tint, reflection=reflection, crossing=crossing, **fields)]
+
+    def compensation(self) -> list[Fields]:
+        """The light that facets pass among themselves (Kulla and Conty 2017)."""
+        if self.is_smooth:
+            return []
+        f0 = self.colour
+        if self.fresnel != Fresnel.SCHLICK:  # the f0 whose Schlick term has the same mean
+            f0 = param((21 * self._interface("mean").average() - 1) / 20)
+        return [lobe(Lobe.MULTIPLE_SCATTERING, colour=f0, **self._table(self._lost_rows))]
+
+    def base(self, colour: Param, compensated: bool = False) -> list[Fields]:
+        """A diffuse base that takes what the layer leaves (Kelemen and Szirmay-Kalos 2001)."""
+        interface = self._interface("most")
+
+        def rows(widths: list[tuple[float, Facets]]) -> Array:
+            left = 1 - _reflected(widths, interface)
+            if compensated:
+                lost, mean = self._lost_rows(widths), interface.average()
+                tint = mean**2 * lost["gain"][0] / (1 - mean * lost["feedback"][0])
+                left = np.maximum(left - lost["values"] * tint.max(), 0)
+            return albedo.albedo_rows(left)
+
+        return [lobe(Lobe.COATED_DIFFUSE, colour=colour, **self._table(rows))]
+
+    def embedded_base(self, colour: Param, nonlinear: bool) -> list[Fields]:
+        """A diffuse base inside the dielectric, which sends part of its light back down."""
+        ior = float(self.ior.most[0])
+
+        def rows(widths: list[tuple[float, Facets]]) -> Array:
+            ((_, facets),) = widths
+            passed = albedo.transmitted(facets, ior)
+            returned = albedo.dielectric(1 / ior).average()[0]
+            if not self.is_smooth:
+                returned = albedo.hemispherical(_reflected(widths, albedo.dielectric(1 / ior)))
+            gain = albedo.hemispherical(passed) / ior**2
+            if nonlinear:
+                return albedo.albedo_rows(passed, gain, returned)
+            return albedo.albedo_rows(passed, gain / (1 - returned))
+
+        return [lobe(Lobe.COATED_DIFFUSE, colour=colour, **self._table(rows))]
+
+    def _fields(self, alpha: tuple[Param, Param]) -> Fields:
+        shape = {"alpha": alpha, "model": self.distribution, "masking": self.masking}
+        return {**shape, "fresnel": self.fresnel, "ior": self.ior}
+
+    def _interface(self, summary: str) -> Interface:
+        """With each textured parameter at its "mean" or its "most"."""
+        colour, k, ior = (getattr(p, summary) for p in (self.colour, self.extinction, self.ior))
+        if self.fresnel == Fresnel.DIELECTRIC:
+            return albedo.dielectric(float(ior[0]))
+        if self.fresnel == Fresnel.SCHLICK:
+            colour = np.minimum(colour * ((ior - 1) / (ior + 1)) ** 2, 1)
+        return Interface(self.fresnel, triple(colour), triple(k))
+
+    @staticmethod
+    def _lost_rows(widths: list[tuple[float, Facets]]) -> Array:
+        lost = 1 - _reflected(widths, albedo.WHITE)
+        mean = albedo.hemispherical(lost)
+        return albedo.albedo_rows(lost, 1 - mean, mean)
+
+    def _table(self, rows: Callable[[list[tuple[float, Facets]]], Array]) -> Fields:
+        def facets(*alpha: float) -> Facets:
+            along, across = (max(float(width), LEAST_ALPHA) for width in alpha)
+            return Facets(self.distribution, self.masking, (along, across))
+
+        (_, alpha), *others = self.scales
+        if not others and any(width.factors for width in alpha):
+            widths = np.linspace(0, 1, _ROUGHNESS_ROWS) ** 2
+            table = np.concatenate([rows([(1, facets(width, width))]) for width in widths])
+            return {"table": table, "by_roughness": len(table) - 1, "alpha": alpha}
+        table = rows([(share, facets(*(w.mean[0] for w in alpha))) for share, alpha in self.scales])
+        return {"table": table, "by_azimuth": len(table) - 1}
+
+
+def _is_smooth(alpha: tuple[Param, Param]) -> bool:
+    return all(not width.factors and width.constant[0] <= LEAST_ALPHA for width in alpha)
+
+
+def _reflected(widths: list[tuple[float, Facets]], interface: Interface) -> Array:
+    return np.asarray(sum(share * albedo.reflected(facets, interface) for share, facets in widths))

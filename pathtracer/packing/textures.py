@@ -1,0 +1,164 @@
+"""TEXTURE records and their texels."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+import numpy as np
+
+from pathtracer.packing.heap import Heap
+from pathtracer.packing.layout import NONE, TEXTURE, Wrap
+from pathtracer.scene import Bitmap, Checker, Product, VertexColors
+from pathtracer.scene.values import Array
+
+LUMINANCE = np.array([0.212671, 0.715160, 0.072169])  # of Rec. 709 primaries
+_TEXELS_FOR_MEAN = 2**16
+
+
+class Use(Enum):
+    COLOUR = auto()
+    VECTOR = auto()
+    NUMBER = auto()
+
+
+def to_linear(pixels: Array, srgb: bool) -> Array:
+    """As float32 RGB or RGBA. Alpha is never sRGB."""
+    largest = np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else 1
+    values = _with_rgb(pixels).astype(np.float32) / np.float32(largest)
+    if srgb:  # IEC 61966-2-1
+        rgb = values[..., :3]
+        rgb[...] = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
+    return values
+
+
+def _with_rgb(pixels: Array) -> Array:
+    channels = pixels.shape[-1]
+    return pixels if channels > 2 else pixels[..., [0, 0, 0, 1][: channels + 2]]
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """A texture, and what it is read as."""
+
+    texture: Any
+    use: Use
+    shift: tuple[float, float] = (0.0, 0.0)
+    """Added to uv."""
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        return id(self.texture), self.use, self.shift
+
+    @property
+    def parts(self) -> list[Bitmap | VertexColors]:
+        parts = self.texture.textures if isinstance(self.texture, Product) else [self.texture]
+        return [_as_bitmap(part) if isinstance(part, Checker) else part for part in parts]
+
+    def is_srgb(self, bitmap: Bitmap) -> bool:
+        by_default = self.use == Use.COLOUR and bitmap.pixels.dtype.kind == "u"
+        return by_default if bitmap.color_space == "auto" else bitmap.color_space == "srgb"
+
+    def mix(self, part: Bitmap | VertexColors) -> Array:
+        mix = np.eye(3, 4) * np.array(part.factor)[:, None]
+        if part.channel:
+            mix = np.outer(part.factor, np.eye(4)["rgba".index(part.channel)])
+        return np.tile(LUMINANCE @ mix, (3, 1)) if self.use == Use.NUMBER else mix
+
+    def mean(self) -> Array:
+        def mean_of(bitmap: Bitmap) -> Array:
+            texels = bitmap.pixels.reshape(-1, bitmap.pixels.shape[-1])
+            some = texels[:: len(texels) // _TEXELS_FOR_MEAN | 1]
+            return np.asarray(to_linear(some, self.is_srgb(bitmap)).mean(axis=0))
+
+        return self._summarise(mean_of)
+
+    def most(self) -> Array:
+        def most_of(bitmap: Bitmap) -> Array:
+            return to_linear(bitmap.pixels.max(axis=0).max(axis=0), self.is_srgb(bitmap))
+
+        return self._summarise(most_of)
+
+    def _summarise(self, summary: Any) -> Array:
+        value = np.ones(3)
+        for part in self.parts:
+            rgba = np.append(summary(part), 1)[:4] if isinstance(part, Bitmap) else np.ones(4)
+            value *= self.mix(part) @ rgba
+        return value
+
+
+def _as_bitmap(checker: Checker) -> Bitmap:
+    a, b = checker.colors
+    mapping = {"uv_transform": checker.uv_transform, "uv_set": checker.uv_set}
+    return Bitmap.model_validate({"pixels": [[b, a], [a, b]], "filter": "nearest", **mapping})
+
+
+def to_texels(bitmap: Bitmap) -> Array:
+    height, width, _ = bitmap.pixels.shape
+    return np.asarray([[width, 0, -0.5], [0, -height, height - 0.5]] @ bitmap.uv_transform)
+
+
+class TexturePacker:
+    """Stores each image once. 8-bit images stay at four bytes a texel."""
+
+    def __init__(self, records: Heap, texels: Heap) -> None:
+        self._records, self.texels = records, texels
+        # The values hold on to the objects whose ids are in the keys.
+        self._readings: dict[object, tuple[Reading, int]] = {}
+        self._images: dict[object, tuple[Array, dict[str, int]]] = {}
+        self._levels: dict[bool, int] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._readings)
+
+    def add(self, reading: Reading) -> int:
+        if reading.key not in self._readings:
+            address = NONE
+            for part in reading.parts:
+                fields: dict[str, Any] = {"texels": NONE}
+                if isinstance(part, Bitmap):
+                    fields = self._bitmap_fields(part, reading)
+                address = self._records.put(TEXTURE, mix=reading.mix(part), times=address, **fields)
+            self._readings[reading.key] = reading, address
+        return self._readings[reading.key][1]
+
+    def add_sky(self, pixels: Array) -> int:
+        """For u, and v from the top, with the first and last rows at the poles."""
+        height, width, _ = pixels.shape
+        return self._records.put(
+            TEXTURE,
+            **self._image(pixels, srgb=pixels.dtype.kind == "u"),
+            wrap=(Wrap.REPEAT, Wrap.CLAMP),
+            to_texels=[[width, 0, -0.5], [0, height - 1, 0]],
+            mix=np.eye(3, 4),
+            times=NONE,
+        )
+
+    def _bitmap_fields(self, bitmap: Bitmap, reading: Reading) -> dict[str, Any]:
+        matrix = to_texels(bitmap)
+        matrix[:, 2] += matrix[:, :2] @ reading.shift
+        wraps = (bitmap.wrap,) * 2 if isinstance(bitmap.wrap, str) else bitmap.wrap
+        return {
+            **self._image(bitmap.pixels, reading.is_srgb(bitmap)),
+            "wrap": [Wrap[name.upper()] for name in wraps],
+            "nearest": bitmap.filter == "nearest",
+            "uv_set": bitmap.uv_set,
+            "to_texels": matrix,
+        }
+
+    def _image(self, pixels: Array, srgb: bool) -> dict[str, int]:
+        is_compact = pixels.dtype == np.uint8
+        key = id(pixels), srgb and not is_compact
+        if key not in self._images:
+            height, width, _ = pixels.shape
+            if is_compact:
+                texels: Array = np.full((height, width, 4), 255, np.uint8)
+                given = _with_rgb(pixels)
+                texels[..., : given.shape[-1]] = given
+            else:
+                texels = np.ascontiguousarray(to_linear(pixels, srgb))
+            fields = {"width": width, "height": height, "stride": texels[0, 0].nbytes // 4}
+            self._images[key] = pixels, {"texels": self.texels.add(texels), **fields}
+        if srgb not in self._levels:
+            levels = to_linear(np.arange(256, dtype=np.uint8)[:, None], srgb)[:, 0]
+            self._levels[srgb] = self._records.add(levels.copy())
+        return {**self._images[key][1], "levels": self._levels[srgb]}
