@@ -3,7 +3,20 @@
 from dataclasses import dataclass
 from itertools import product
 
-from pathtracer.scene import CookTorrance, Lambert, Material, OrenNayar
+from pathtracer.scene import (
+    Blend,
+    BlinnPhong,
+    Conductor,
+    CookTorrance,
+    Glass,
+    Lambert,
+    Material,
+    Mirror,
+    OrenNayar,
+    Phong,
+    Plastic,
+    Principled,
+)
 
 
 @dataclass(frozen=True)
@@ -23,10 +36,12 @@ GOLD = {"ior": (0.14, 0.37, 1.44), "k": (3.98, 2.39, 1.6)}
 MASKINGS = ("v-cavity", "smith-separable", "smith-correlated")
 SMITH_GGX = {"distribution": "ggx", "masking": "smith-correlated"}
 SCALES = [{"alpha": 0.2, "weight": 2}, {"alpha": 0.6, "weight": 3}]
+MITSUBA = {"distribution": "beckmann", "masking": "smith-separable"}
+TINTS = {"tint": CLAY, "specular_tint": (0.5, 0.7, 0.9)}
 
 
-def tabulated(lossless=False, **fields):
-    return Variant(CookTorrance(**fields), lossless=lossless, tolerance=TABULATED)
+def tabulated(kind=CookTorrance, lossless=False, **fields):
+    return Variant(kind(**fields), lossless=lossless, tolerance=TABULATED)
 
 
 CATALOGUE = {
@@ -69,5 +84,58 @@ CATALOGUE = {
     ),
     "compensated-coated-scales": tabulated(
         scales=SCALES, f0=0.5, diffuse=1, multiple_scattering=True, lossless=True, **SMITH_GGX
+    ),
+    "plain-mirror": Variant(Mirror(reflectance=CLAY)),
+    "conductor-default": Variant(Conductor()),
+    "conductor-copper": tabulated(Conductor, metal="copper", roughness=0.6),
+    "conductor-white": tabulated(Conductor, f0=1, roughness=1, lossless=True),
+    "conductor-tinted": Variant(
+        Conductor(alpha=(0.2, 0.4), tint=CLAY, multiple_scattering=False, **GOLD, **MITSUBA)
+    ),
+    "glass": Variant(Glass(), lossless=True),
+    "glass-tinted": Variant(Glass(ior=2.4, **TINTS)),
+    "glass-bubble": Variant(Glass(ior=0.75), lossless=True),
+    "glass-rough": Variant(Glass(alpha=0.4, **TINTS)),
+    "glass-rough-beckmann": Variant(Glass(alpha=0.5, ior=1.8, **MITSUBA)),
+    "glass-rough-anisotropic": Variant(Glass(alpha=(0.3, 0.6), ior=0.6)),
+    "glass-thin": Variant(Glass(thin=True), lossless=True),
+    "glass-thin-rough": Variant(Glass(thin=True, alpha=0.3, **TINTS)),
+    "plastic": tabulated(Plastic, diffuse=CLAY, specular_tint=0.7),
+    "plastic-white": tabulated(Plastic, diffuse=1, lossless=True),
+    "plastic-nonlinear": tabulated(Plastic, diffuse=CLAY, ior=1.9, nonlinear=True),
+    "plastic-rough": tabulated(Plastic, diffuse=CLAY, alpha=0.3, **MITSUBA),
+    "plastic-rough-nonlinear": tabulated(Plastic, diffuse=CLAY, alpha=0.25, nonlinear=True),
+    **{
+        f"{kind().type}-{name}": Variant(kind(**fields))
+        for kind in (Phong, BlinnPhong)
+        for name, fields in {
+            "default": {},
+            "highlight": {"diffuse": 0, "specular": (1, 0.6, 0), "exponent": 8},
+            "broad": {"diffuse": 0.3, "specular": 0.7, "exponent": 1},
+        }.items()
+    },
+    "principled": tabulated(Principled, base_color=CLAY),
+    "principled-white": tabulated(Principled, base_color=1, metallic=0.4, lossless=True),
+    "principled-metal": tabulated(Principled, base_color=CLAY, metallic=1, roughness=0.7),
+    "principled-specular": tabulated(Principled, specular=0.6, specular_color=CLAY, ior=2),
+    "principled-glass": tabulated(Principled, base_color=CLAY, transmission=0.7, roughness=0.65),
+    "principled-thin": tabulated(Principled, transmission=1, thin=True, specular=0.5),
+    "principled-sheen": tabulated(Principled, sheen_color=(1, 0.5, 0), sheen_roughness=0.6),
+    "principled-sheen-white": tabulated(Principled, base_color=1, sheen_color=1),
+    "principled-coat": tabulated(Principled, base_color=1, clearcoat=1),
+    "principled-everything": tabulated(
+        Principled,
+        base_color=CLAY,
+        metallic=0.3,
+        roughness=0.65,
+        transmission=0.4,
+        clearcoat=0.8,
+        clearcoat_roughness=0.45,
+        sheen_color=0.4,
+    ),
+    "blend": Variant(Blend(first=Lambert(albedo=CLAY), second=CookTorrance(**GOLD), weight=0.3)),
+    "blend-nested": Variant(
+        Blend(first=Blend(first=Mirror(), second=Lambert(albedo=1)), second=Glass(), weight=0.4),
+        lossless=True,
     ),
 }

@@ -160,6 +160,3 @@ def cook_torrance(material, wo, wi):
         coupling = let_through(wo) * let_through(wi) / cosine_mean(let_through)
         value += np.array(material.diffuse) / np.pi * coupling
     return value
-
-
-BRDFS = {"lambert": lambert, "oren-nayar": oren_nayar, "cook-torrance": cook_torrance}

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 import pathtracer as pt
+from pathtracer.scene.transform import normalized
 from tests.physics.directions import dot, random_directions
 
 STANDARD_ERRORS = 5
@@ -23,6 +24,15 @@ def ball_mesh(vertex_count, **fields):
     inward = dot(np.cross(b - a, c - a), a) < 0
     faces[inward] = faces[inward, ::-1]
     return pt.Mesh(vertices=vertices, faces=faces, **fields)
+
+
+def polygon_irradiance(corners, normal=(0, 1, 0)):
+    """Lambert 1760: at the origin, from a polygon of radiance 1 wholly above the horizon."""
+    a = normalized(corners)
+    b = np.roll(a, -1, axis=0)
+    across = np.cross(a, b)
+    angles = np.arctan2(np.linalg.norm(across, axis=1), dot(a, b))
+    return abs(angles @ normalized(across) @ normal) / 2
 
 
 def assert_mean(image, expected, precision=0.005):

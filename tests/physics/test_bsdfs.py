@@ -8,32 +8,29 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import qmc
 
+import pathtracer as pt
 from pathtracer.rendering.probes import BsdfProbe
 from pathtracer.scene import Material, OrenNayar
-from tests.physics import chi_square, formulas
-from tests.physics.catalogue import CATALOGUE, OREN_NAYAR_BOUNDS
+from tests.physics import chi_square, formulas, models, twins
+from tests.physics.catalogue import CATALOGUE, OREN_NAYAR_BOUNDS, TABULATED
 from tests.physics.directions import at_degrees, random_directions, spherical
 
 NAMES = list(CATALOGUE)
+MATERIALS = [*(variant.material for variant in CATALOGUE.values()), *twins.MATERIALS]
 DRAWS = 50_000
 SUSPECT, SIGNIFICANCE = 1e-2, 1e-4  # so a right sampler fails one test in a million
 VIEWS = [at_degrees(0), at_degrees(50, 30), at_degrees(78, 250), at_degrees(140, 100)]
 UNIFORMS = np.random.default_rng(1).random((DRAWS, 4), dtype=np.float32)
 STRATIFIED = qmc.Sobol(4, seed=2).random(2**14).astype(np.float32).clip(max=1 - 2**-24)
 FLIP = np.array([1, 1, -1])
-OPAQUE = {"lambert", "oren-nayar", "cook-torrance"}
-
-
-def names_of(types):
-    return [name for name in NAMES if CATALOGUE[name].material.type in types]
-
+CLEAR = [name for name in NAMES if models.transmits(CATALOGUE[name].material)]
 
 every_variant = pytest.mark.parametrize("name", NAMES)
 
 
 @pytest.fixture(scope="module")
 def probe():
-    return BsdfProbe([variant.material for variant in CATALOGUE.values()], backend="cpu")
+    return BsdfProbe(MATERIALS)
 
 
 def pairs_above(count):
@@ -43,6 +40,12 @@ def pairs_above(count):
     theta[1, ::2] = theta[0, ::2] * rng.uniform(0.8, 1, count // 2)
     phi[1, ::2] = phi[0, ::2] + rng.normal(np.pi, 0.2, count // 2)
     return spherical(theta, phi)
+
+
+def pairs_across(count):
+    """The second lies below the surface; half lie near the straight line, as refracted rays do."""
+    wo, wi = pairs_above(count)
+    return wo, wi * FLIP
 
 
 def sampling_p_value(probe, name, wo, pdf):
@@ -134,12 +137,26 @@ def test_reflection_is_reciprocal(probe, name):
     assert_allclose(probe.evaluate(index, b, a) / a[:, 2:], forward, rtol=5e-4, atol=1e-6)
 
 
+@pytest.mark.parametrize("name", CLEAR)
+def test_transmission_is_reciprocal_but_for_the_squared_index(probe, name):
+    index, (above, below) = NAMES.index(name), pairs_across(1000)
+    entering = probe.evaluate(index, above, below) / -below[:, 2:]
+    leaving = probe.evaluate(index, below, above) / above[:, 2:]
+    squared = models.inner_index(CATALOGUE[name].material) ** 2
+    assert_allclose(leaving, squared * entering, rtol=2e-3, atol=1e-5)
+
+
 @every_variant
 def test_no_energy_is_gained(probe, name):
     variant = CATALOGUE[name]
     slack = variant.tolerance + 2e-3  # the second part is for the estimate's noise
     for wo in [*VIEWS, at_degrees(70), at_degrees(70, 90), at_degrees(87, 45)]:
-        albedo = probe.sample(NAMES.index(name), wo, STRATIFIED).weight.mean(axis=0, dtype=float)
+        samples = probe.sample(NAMES.index(name), wo, STRATIFIED)
+        # Refraction squeezes radiance by the square of the indices' ratio, and keeps power.
+        inside = (samples.direction[:, 2:] < 0).astype(int) - (wo[2] < 0)
+        albedo = (samples.weight * models.inner_index(variant.material) ** (2 * inside)).mean(
+            axis=0
+        )
         assert 0 < albedo.max() <= variant.albedo_bound + slack, wo
         if variant.lossless:
             assert_allclose(albedo, 1, atol=slack, err_msg=str(wo))
@@ -156,27 +173,69 @@ def test_the_documented_gain_is_that_of_the_published_model(model, bound):
     assert bound - 0.01 < largest <= bound
 
 
-@every_variant
-def test_values_match_the_published_formulas(probe, name):
-    variant, (wo, wi) = CATALOGUE[name], pairs_above(60)
-    expected = formulas.BRDFS[variant.material.type](variant.material, wo, wi)
-    actual = probe.evaluate(NAMES.index(name), wo, wi) / wi[:, 2:]
+def assert_published_values(probe, name, wo, wi):
+    variant = CATALOGUE[name]
+    expected = models.bsdf(variant.material, wo, wi)
+    actual = probe.evaluate(NAMES.index(name), wo, wi) / abs(wi[:, 2:])
     assert_allclose(actual, expected, rtol=variant.tolerance, atol=variant.tolerance / 100)
 
 
-@pytest.mark.parametrize("name", names_of({"cook-torrance"}))
-def test_singular_samples_are_fresnel_mirrors(probe, name):
-    for wo in VIEWS[:3]:
+@every_variant
+def test_values_match_the_published_formulas(probe, name):
+    assert_published_values(probe, name, *pairs_above(60))
+
+
+@pytest.mark.parametrize("name", CLEAR)
+def test_values_through_and_inside_match_the_published_formulas(probe, name):
+    above, below = pairs_across(60)
+    assert_published_values(probe, name, above, below)
+    assert_published_values(probe, name, below, above)
+    assert_published_values(probe, name, above * FLIP, below)
+
+
+@every_variant
+def test_singular_samples_obey_fresnel_and_snell(probe, name):
+    material = CATALOGUE[name].material
+    for wo in [*VIEWS, at_degrees(160, 10)]:
         samples = probe.sample(NAMES.index(name), wo, STRATIFIED)
-        assert_allclose(samples.direction[samples.singular] + wo * FLIP, 0, atol=1e-5)
-        reflected = samples.weight[samples.singular].sum(axis=0, dtype=float) / len(STRATIFIED)
-        expected = formulas.mirror_albedo(CATALOGUE[name].material, wo[None])[0]
-        assert_allclose(reflected, expected, rtol=3e-3)
+        crosses = samples.direction[:, 2] * wo[2] < 0
+        bend = models.inner_index(material) ** -np.sign(wo[2])
+        for chosen, sines, expected in zip(
+            (samples.singular & ~crosses, samples.singular & crosses),
+            (-wo[:2], -wo[:2] * bend),
+            models.singular_weights(material, wo[None]),
+            strict=True,
+        ):
+            assert_allclose(samples.direction[chosen, :2] - sines, 0, atol=1e-5)
+            weight = samples.weight[chosen].sum(axis=0) / len(STRATIFIED)
+            assert_allclose(weight, np.ravel(expected) * np.ones(3), rtol=3e-3)
 
 
-@pytest.mark.parametrize("name", names_of(OPAQUE))
+@pytest.mark.parametrize("name", [name for name in NAMES if name not in CLEAR])
 def test_opaque_surfaces_reflect_on_both_sides_and_transmit_nothing(probe, name):
     evaluate, (wo, wi) = partial(probe.evaluate, NAMES.index(name)), pairs_above(200)
     assert_allclose(evaluate(wo * FLIP, wi * FLIP), evaluate(wo, wi), rtol=1e-4, atol=1e-7)
     assert not evaluate(wo, wi * FLIP).any()
     assert not evaluate(wo * FLIP, wi).any()
+
+
+@pytest.mark.parametrize("kind", [pt.Phong, pt.BlinnPhong])
+def test_a_highlight_that_would_gain_energy_is_scaled_down(kind):
+    with pytest.warns(pt.SceneWarning):
+        probe = BsdfProbe([kind(diffuse=0.9, specular=0.6), *MATERIALS])
+    wo, wi = pairs_above(60)
+    expected = models.bsdf(kind(diffuse=0.6, specular=0.4), wo, wi)
+    assert_allclose(probe.evaluate(0, wo, wi) / wi[:, 2:], expected, rtol=1e-3)
+
+
+@pytest.mark.parametrize("name", twins.PAIRS)
+def test_a_constant_texture_equals_the_constant(probe, name):
+    constant = len(NAMES) + 2 * list(twins.PAIRS).index(name)
+    for wo, wi in (pairs_above(200), pairs_across(200)):
+        plain, textured = (probe.evaluate(index, wo, wi) for index in (constant, constant + 1))
+        assert_allclose(textured, plain, rtol=TABULATED, atol=1e-4)
+    plain, textured = (
+        probe.sample(index, VIEWS[1], STRATIFIED).weight.mean(axis=0)
+        for index in (constant, constant + 1)
+    )
+    assert_allclose(textured, plain, rtol=TABULATED)

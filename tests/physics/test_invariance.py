@@ -43,11 +43,19 @@ def untransformed(name, backend):
     return render(pt.load(name), backend, **SETTINGS)
 
 
-@pytest.mark.parametrize("place", PLACES)
-@pytest.mark.parametrize("name", ["cornell-box", "cornell-brdfs"])
-def test_units_and_place_do_not_matter(backend, name, place):
+def assert_unmoved(name, place, backend):
     moved = render(transformed(pt.load(name), PLACES[place]), backend, **SETTINGS)
     assert_same_paths(moved, untransformed(name, backend))
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_units_and_place_do_not_matter(backend, place):
+    assert_unmoved("cornell-box", place, backend)
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_units_and_place_do_not_matter_to_glossy_spheres(place):
+    assert_unmoved("cornell-brdfs", place, "cpu")
 
 
 def through_a_long_lens(distance, backend):

@@ -6,25 +6,10 @@ from scipy.spatial import ConvexHull
 
 import pathtracer as pt
 from pathtracer.scene.transform import normalized, transform_points
-from tests.physics.directions import dot
-from tests.physics.support import assert_mean, ball_mesh, render
+from tests.physics.stage import ALBEDO, AT_THE_ORIGIN, FAN, FLOOR, RADIANCE, SQUARE
+from tests.physics.support import assert_mean, ball_mesh, polygon_irradiance, render
 
-ALBEDO = np.array([0.8, 0.5, 0.3])
-RADIANCE = np.array([1.0, 2.0, 4.0])
 UP = np.array([0.0, 1.0, 0.0])
-CAMERA = pt.Camera(position=(0, 0.01, 0.02), look_at=(0, 0, 0), fov=0.01)
-SQUARE = np.array([(-1, 0, -1), (-1, 0, 1), (1, 0, 1), (1, 0, -1)], dtype=float)  # faces up
-FLOOR = pt.Quad(corners=3 * SQUARE + (1, 0, 0.5))
-FAN = [(0, 1, 2), (0, 2, 3)]
-
-
-def polygon_irradiance(corners, normal=UP):
-    """Lambert 1760: at the origin, from a polygon of radiance 1 wholly above the horizon."""
-    a = normalized(corners)
-    b = np.roll(a, -1, axis=0)
-    across = np.cross(a, b)
-    angles = np.arctan2(np.linalg.norm(across, axis=1), dot(a, b))
-    return abs(angles @ normalized(across) @ normal) / 2
 
 
 def sphere_case(center, radius):
@@ -105,7 +90,7 @@ SMALL = {
 def floor_radiance(lights, floor=FLOOR, spp=128, **settings):
     shapes = [light.replace(emission=RADIANCE) for light in lights]
     shapes.append(floor.replace(material=pt.Lambert(albedo=ALBEDO)))
-    scene = pt.Scene(camera=CAMERA, shapes=shapes)
+    scene = pt.Scene(camera=AT_THE_ORIGIN, shapes=shapes)
     return render(scene, size=(24, 24), spp=spp, terms=4, **settings).image
 
 

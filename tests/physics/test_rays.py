@@ -15,7 +15,9 @@ CAMERA = pt.Camera(position=(0, 0, 5), look_at=(0, 0, 0))
 BYSTANDERS = [
     pt.Sphere(center=(0, 9, 0), radius=0.1),
     pt.Sphere(center=(0, 9, 0), radius=0.1, transform={"scale": (1, 2, 3)}),
-    pt.Mesh(vertices=np.eye(3) + 9, faces=[(0, 1, 2)]),
+    pt.Disk(center=(0, 9, 0), radius=0.1),
+    pt.Cylinder(start=(0, 9, 0), end=(0.1, 9, 0), radius=0.1),
+    ball_mesh(40, transform={"scale": 0.1, "translate": (9, 9, 9)}),
 ]
 
 
@@ -35,17 +37,42 @@ def triangle_distances(mesh, origins, directions):
     return np.where(inside, distance, np.inf).min(axis=1)
 
 
+def distances_to_radius(o, d, radius):
+    root = np.sqrt(dot(o, d) ** 2 - dot(d, d) * (dot(o, o) - radius**2))
+    return (np.array([-root, root]) - dot(o, d)) / dot(d, d)
+
+
 def sphere_distances(sphere, origins, directions):
     inverse = np.linalg.inv(sphere.transform)
     o, d = transform_points(inverse, origins) - sphere.center, directions @ inverse[:3, :3].T
-    root = np.sqrt(dot(o, d) ** 2 - dot(d, d) * (dot(o, o) - sphere.radius**2))
-    roots = (np.array([-root, root]) - dot(o, d)) / dot(d, d)
+    roots = distances_to_radius(o, d, sphere.radius)
     return np.where(roots > 0, roots, np.inf).min(axis=0)
+
+
+def disk_distances(disk, origins, directions):
+    inverse, normal = np.linalg.inv(disk.transform), np.array(disk.normal)
+    o, d = transform_points(inverse, origins) - disk.center, directions @ inverse[:3, :3].T
+    distance = -(o @ normal) / (d @ normal)
+    inside = np.linalg.norm(o + distance[:, None] * d, axis=1) < disk.radius
+    return np.where(inside & (distance > 0), distance, np.inf)
+
+
+def cylinder_distances(tube, origins, directions):
+    inverse, axis = np.linalg.inv(tube.transform), np.subtract(tube.end, tube.start)
+    o, d = transform_points(inverse, origins) - tube.start, directions @ inverse[:3, :3].T
+    roots = distances_to_radius(*np.cross([o, d], normalized(axis)), tube.radius)
+    along = (o @ axis + roots * (d @ axis)) / (axis @ axis)
+    return np.where((roots > 0) & (along > 0) & (along < 1), roots, np.inf).min(axis=0)
 
 
 def brute_force(shapes, origins, directions):
     """The distance along each ray to each shape."""
-    distances = {"mesh": triangle_distances, "sphere": sphere_distances}
+    distances = {
+        "mesh": triangle_distances,
+        "sphere": sphere_distances,
+        "disk": disk_distances,
+        "cylinder": cylinder_distances,
+    }
     with np.errstate(invalid="ignore", divide="ignore"):
         return np.stack([distances[s.type](s, origins, directions) for s in shapes], axis=1)
 
@@ -66,6 +93,14 @@ def spheres(rng, count):
         yield pt.Sphere(center=rng.uniform(-1, 1, 3), radius=0.2, transform=transform)
 
 
+def disks_and_tubes(rng, count):
+    for sphere in spheres(rng, count):
+        shared = {"radius": 0.2, "transform": sphere.transform}
+        start, end = rng.uniform(-1, 1, (2, 3))
+        yield pt.Disk(center=sphere.center, normal=end, **shared)
+        yield pt.Cylinder(start=start, end=end, **shared)
+
+
 def degenerate(rng):
     points, lines = soup(rng, 100, 0), soup(rng, 100, 0.3)[:, [0, 1, 1]]
     return [mesh_of(points), mesh_of(lines), mesh_of(soup(rng, 50, 0.3))]
@@ -82,6 +117,7 @@ SCENES = {
     "soup": lambda rng: [mesh_of(soup(rng, 250, size)) for size in (0.02, 0.05, 0.1, 0.2)],
     "flat": lambda rng: [mesh_of(soup(rng, 200, 0.2) * (1, 0, 1))],
     "spheres": lambda rng: list(spheres(rng, 60)),
+    "disks-and-tubes": lambda rng: list(disks_and_tubes(rng, 12)),
     "mixed": lambda rng: [*spheres(rng, 20), mesh_of(soup(rng, 200, 0.15))],
     "degenerate": degenerate,
     "coincident": lambda rng: [mesh_of([LARGE_TRIANGLE] * 150)] * 2,
@@ -90,10 +126,7 @@ SCENES = {
 }
 
 
-@pytest.mark.parametrize("name", SCENES)
-def test_the_bvh_agrees_with_brute_force(backend, name):
-    rng = np.random.default_rng(11)
-    shapes = [*SCENES[name](rng), *BYSTANDERS]
+def assert_agrees_with_brute_force(shapes, rng, backend):
     origins = rng.uniform(-1.2, 1.2, (1500, 3)).astype(np.float32).astype(float)
     directions = random_directions(rng, len(origins))
     directions[:300] = np.tile([*np.eye(3), *-np.eye(3)], (50, 1))  # with zeros of both signs
@@ -110,6 +143,18 @@ def test_the_bvh_agrees_with_brute_force(backend, name):
 
     limits = rng.uniform(0, 2, len(origins))
     assert_array_equal(probe.occluded(origins, directions, limits), nearest < limits)
+
+
+@pytest.mark.parametrize("name", SCENES)
+def test_the_bvh_agrees_with_brute_force(backend, name):
+    rng = np.random.default_rng(11)
+    assert_agrees_with_brute_force([*SCENES[name](rng), *BYSTANDERS], rng, backend)
+
+
+def test_a_scene_too_small_for_a_bvh_agrees_with_brute_force():
+    rng = np.random.default_rng(11)
+    shapes = [mesh_of([LARGE_TRIANGLE]), *spheres(rng, 2), *disks_and_tubes(rng, 1)]
+    assert_agrees_with_brute_force(shapes, rng, "cpu")
 
 
 def test_rays_miss_an_empty_scene():
