@@ -3,18 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
 from pathtracer.scene import Camera, Lambert, Quad, Scene
 from pathtracer.scene.transform import transform_points
-from pathtracer.scene.values import Array, Triple
+from pathtracer.scene.values import Array
 
 
 def to_mitsuba(scene: Scene, folder: Path) -> Element:
     """Writes the meshes into `folder`: one for each material, which Mitsuba renders fastest."""
-    groups: dict[tuple[Triple, Triple | None], list[Array]] = defaultdict(list)
+    groups: dict[tuple[Any, Any], list[Array]] = defaultdict(list)
     for shape in scene.shapes:
-        material = scene.material_of(shape)
+        material = scene.material_of(shape) if isinstance(shape, Quad) else None
         if not isinstance(shape, Quad) or shape.flip_normals or not isinstance(material, Lambert):
             raise ValueError("only plain Lambertian quads can be handed to Mitsuba")
         corners = transform_points(shape.transform, shape.corners)

@@ -46,7 +46,7 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref) -> None:
         u = draw(sampler, bounces)
         material = material_at(scene, point)
         frame = shading_frame(scene, point, material, -ray.direction)
-        bsdf = bsdfs.load(scene, material, frame @ -ray.direction)
+        bsdf = bsdfs.load(scene, material, frame @ -ray.direction, frame @ point.shading_normal)
         receiver = lights.receiver_at(point, material, frame)
         if scene.frame.sample_lights and material.is_broad:
             light = lights.sample(scene, receiver, Vec2(u[0], u[1]), sampler)

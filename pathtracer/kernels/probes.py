@@ -44,7 +44,7 @@ def probe_bsdf(
         ray = Ray(_read(rows, row, 9) + Vec3(0, 0, side.z), Vec3(0, 0, -side.z))
         hit = intersect(scene, ray)
         point = surface_at(scene, ray, hit)
-        bsdf = bsdfs.load(scene, material_at(scene, point), wo * side)
+        bsdf = bsdfs.load(scene, material_at(scene, point), wo * side, Vec3(0, 0, 1))
         value, pdf = bsdfs.evaluate(scene, bsdf, _read(rows, row, 3) * side)
         drawn = bsdfs.sample(scene, bsdf, _read(rows, row, 6))
         _write(rows, row, 0, Vec4(value, pdf))

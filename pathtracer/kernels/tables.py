@@ -69,7 +69,7 @@ def real(table: Any, address: Any) -> Any:
     return ti.bit_cast(subscript(table, address), Float)
 
 
-def open_scene(features: Features, tables: tuple[Any, ...], frame: Any) -> Bundle:
+def open_scene(features: Features, tables: tuple[Any, ...], frame: Any) -> Any:
     """One thread's view of the scene, which every function that needs the scene is handed."""
     named = Tables(*tables)
     material_words = words(MATERIAL) + features.most_lobes * words(LOBE)

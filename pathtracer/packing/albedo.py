@@ -129,6 +129,12 @@ def hemispherical(table: Array) -> float:
     return float(np.interp(azimuths, AZIMUTHS[: len(table)], rings).mean())
 
 
+def mitsuba_mean(table: Array) -> float:
+    """The same, from 64 cosines of equal weight that include both ends."""
+    cosines = np.linspace(0, 1, 64)
+    return float((np.interp(cosines, COSINES, table.mean(axis=0)) * 2 * cosines).mean())
+
+
 @lru_cache(maxsize=1024)
 def transmitted(facets: Facets, ior: float) -> Array:
     """The share of light that gets through a rough dielectric, laid out like `reflected`."""

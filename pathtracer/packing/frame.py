@@ -53,7 +53,8 @@ def _aim(frame: Array, camera: Camera, aspect: float, space: Space) -> None:
     middle = 2 * (camera.shift[0] * across - camera.shift[1] * down)
     screen, tangent = np.column_stack([across, down, middle]), np.tan(np.radians(camera.fov) / 2)
 
-    origin, direction = np.outer(position, (0, 0, 1)), np.outer(forward, (0, 0, 1))
+    origin, direction = np.zeros((2, 3, 3))
+    origin[:, 2], direction[:, 2] = position, forward
     if camera.projection == "perspective":
         direction += screen * tangent
     else:

@@ -85,7 +85,7 @@ class Layer:
 
         return [lobe(Lobe.COATED_DIFFUSE, colour=colour, **self._table(rows))]
 
-    def embedded_base(self, colour: Param, nonlinear: bool) -> list[Fields]:
+    def embedded_base(self, colour: Param, nonlinear: bool, coarse: bool) -> list[Fields]:
         """A diffuse base inside the dielectric, which sends part of its light back down."""
         ior = float(self.ior.most[0])
 
@@ -94,7 +94,8 @@ class Layer:
             passed = albedo.transmitted(facets, ior)
             returned = albedo.dielectric(1 / ior).average()[0]
             if not self.is_smooth:
-                returned = albedo.hemispherical(_reflected(widths, albedo.dielectric(1 / ior)))
+                inside = _reflected(widths, albedo.dielectric(1 / ior))
+                returned = albedo.mitsuba_mean(inside) if coarse else albedo.hemispherical(inside)
             gain = albedo.hemispherical(passed) / ior**2
             if nonlinear:
                 return albedo.albedo_rows(passed, gain, returned)

@@ -188,7 +188,8 @@ MATERIAL = _record(  # its lobes follow it
     bump_scale=_VEC2,  # turns their differences into slopes
     has_relief=_INT,
     is_broad=_INT,  # whether light samples can reach it
-    padding="(7,)i4",
+    relief_shadows=_INT,
+    padding="(6,)i4",
 )
 LOBE = _record(
     kind=_INT,

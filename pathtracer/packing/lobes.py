@@ -46,7 +46,9 @@ def _lobes(material: scene.Material, behind: bool) -> list[Fields]:
             return _dielectric(material).glass(*tints, _crossing(material.thin, behind))
         case scene.Plastic():
             coat = _dielectric(material)
-            base = coat.embedded_base(reflectance(material.diffuse), material.nonlinear)
+            base = coat.embedded_base(
+                reflectance(material.diffuse), material.nonlinear, material.model == "mitsuba"
+            )
             return scaled(coat.reflection(), reflectance(material.specular_tint)) + base
         case scene.Phong() | scene.BlinnPhong():
             return _highlight(material)

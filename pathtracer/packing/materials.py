@@ -80,7 +80,7 @@ class MaterialPacker:
         return self._tables[key]
 
     def _relief(self, material: Material) -> Fields:
-        fields: Fields = {"normal": (0.5, 0.5, 1)}
+        fields: Fields = {"normal": (0.5, 0.5, 1), "relief_shadows": material.relief_shadows}
         if material.normal_map:
             normal, strength = param(material.normal_map, Use.VECTOR), material.normal_strength
             fields |= {"normal": normal, "normal_strength": strength, "has_relief": True}

@@ -66,5 +66,6 @@ class SurfacePacker:
 def _absorption(material: Material) -> Array:
     if isinstance(material, Blend):
         return np.asarray(np.maximum(_absorption(material.first), _absorption(material.second)))
-    is_solid = isinstance(material, Glass | Principled) and not material.thin
-    return np.array(getattr(material, "absorption", 0)) * np.ones(3) * is_solid
+    if isinstance(material, Glass | Principled) and not material.thin:
+        return np.array(material.absorption)
+    return np.zeros(3)

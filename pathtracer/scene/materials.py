@@ -42,6 +42,8 @@ class Finish(Model):
     bump_map: Texture | None = None
     bump_height: Number = 1.0
     """Of a value of 1 in `bump_map`, in the scene's units."""
+    relief_shadows: bool = False
+    """Lets the relief of either map shadow itself at grazing light."""
 
 
 class Lambert(Finish):
@@ -171,6 +173,8 @@ class Plastic(_Dielectric):
     diffuse: ReflectanceMap = _GREY
     nonlinear: bool = False
     """Lets bounces inside the coat deepen the colour, as they do in reality."""
+    model: Literal["exact", "mitsuba"] = "exact"
+    """Mitsuba 3 averages a rough coat's inner reflectance coarsely, which darkens it up to 2%."""
 
 
 class _Highlight(Finish):

@@ -67,12 +67,14 @@ def _lobe(bsdf: Any, index: Any) -> Record:
 
 
 @ti.func
-def load(scene: Ref, material: Ref, wo: Vec3) -> Ref:
-    """The BSDF of a material, seen from `wo`."""
+def load(scene: Ref, material: Ref, wo: Vec3, smooth_normal: Vec3) -> Ref:
+    """The BSDF of a material, seen from `wo`. `smooth_normal` is the normal without relief."""
     count = material.lobe_count
     chances = ti.Vector([1.0] * ti.static(scene.features.most_lobes + 1))
     wo.z = ti.max(wo.z, _LEAST_COSINE)
-    bsdf = Bundle(material=material, count=count, chances=chances, wo=wo)
+    bsdf = Bundle(
+        material=material, count=count, chances=chances, wo=wo, smooth_normal=smooth_normal
+    )
     if ti.static(scene.features.most_lobes > 1):
         if count > 1:
             total = TINY
@@ -98,7 +100,7 @@ def evaluate(scene: Ref, bsdf: Ref, wi: Vec3) -> Ref:
                 lobe_value, lobe_pdf = model.evaluate(scene, lobe, bsdf.wo, wi)
         value += _weight(scene, lobe, bsdf.wo, wi) * lobe_value
         pdf += bsdf.chances[index] * lobe_pdf
-    return value, pdf
+    return value * _relief_shadow(scene, bsdf, wi), pdf
 
 
 @ti.func
@@ -133,6 +135,7 @@ def choose(scene: Ref, bsdf: Ref, u: Vec3) -> Scattered:
                 wi, weight = model.scatter(scene, lobe, bsdf.wo, u)
                 scattered.direction = wi
                 scattered.weight = weight * _weight(scene, lobe, bsdf.wo, wi) / chance
+                scattered.weight *= _relief_shadow(scene, bsdf, wi)
     return scattered
 
 
@@ -147,3 +150,16 @@ def _weight(scene: Ref, lobe: Ref, wo: Vec3, wi: Vec3) -> Vec3:
                 taken = sheen.larger_albedo(scene, lobe.sheen_alpha, wo, wi)
                 weight *= 1 - lobe.sheen.max() * ti.min(taken, 1.0)
     return weight
+
+
+@ti.func
+def _relief_shadow(scene: Ref, bsdf: Ref, wi: Vec3) -> Float:
+    """Treats the relief as GGX facets on the smooth surface (Estevez, Lecocq and Stein 2019)."""
+    share = 1.0
+    if ti.static(scene.features.tangents and scene.features.textures):
+        if bsdf.material.relief_shadows:
+            tilt, cosine = bsdf.smooth_normal.z, bsdf.smooth_normal.dot(wi)
+            alpha2 = ti.math.clamp((1 / (tilt * tilt + 1e-12) - 1) / 8, 0.0, 1.0)
+            share = 2 / (1 + ti.sqrt(1 + alpha2 * (1 / (cosine * cosine + 1e-12) - 1)))
+            share *= ti.select(cosine * wi.z > 0, 1.0, 0.0)
+    return share
