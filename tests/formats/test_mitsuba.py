@@ -167,6 +167,13 @@ def test_instances_share_their_group_and_steps_act_in_order(load):
     assert transform_points(a.transform, (0, 0, 0)) == pytest.approx((0, 1, 0))
 
 
+def test_a_long_axis_distorts(load):
+    turn = '<transform name="to_world"><rotate x="1" y="0.4" angle="60"/></transform>'
+    with pytest.warns(SceneWarning, match="not of length 1"):
+        (quad,) = load(f'<shape type="rectangle">{turn}</shape>').shapes
+    assert quad.transform[1, :3] == pytest.approx((0.2, 0.58, -0.8660254))
+
+
 def test_camera_shift_and_mirroring(load):
     offsets = number("principal_point_offset_x", 0.1) + number("principal_point_offset_y", 0.2)
     camera = load("", sensor=f'<sensor type="perspective">{offsets}{MIRROR}</sensor>').camera

@@ -92,6 +92,8 @@ def _cylinder(plugin: Plugin) -> Cylinder:
     axis = np.subtract(plugin.point("p1", (0, 0, 1)), start)
     size = scaling((radius, radius, np.linalg.norm(axis)))
     transform = plugin.transform() @ translation(start) @ frame(normalized(axis)) @ size
+    if not keeps_angles(transform[:3, :2]):
+        plugin.node.warn("a cylinder is scaled unevenly; Mitsuba would keep it round")
     return Cylinder(start=(0, 0, 0), end=(0, 0, 1), transform=transform)
 
 

@@ -56,7 +56,16 @@ def _rotate(step: Node) -> Array:
     axis = coordinates(step, 0, "angle")
     if not any(axis):
         raise step.error('a rotation needs an axis, such as y="1"')
-    return rotation(step.numbers("angle", 1)[0], normalized(axis))
+    degrees, length = step.numbers("angle", 1)[0], np.linalg.norm(axis)
+    result = rotation(degrees, axis)
+    if not step.source.legacy:
+        if abs(length - 1) > 1e-3:
+            step.warn("this axis is not of length 1, so the rotation distorts, as in Mitsuba 3")
+        # Rodrigues' formula, with the axis as it is written.
+        angle = np.radians(degrees)
+        cos, across = np.cos(angle), np.cross(np.eye(3), axis)
+        result[:3, :3] = cos * np.eye(3) + np.sin(angle) * across + (1 - cos) * np.outer(axis, axis)
+    return result
 
 
 def _matrix(step: Node) -> Array:
