@@ -1,23 +1,26 @@
 """Pearson's test of sampled directions against a density over the whole sphere."""
 
+from functools import cache
+
 import numpy as np
 from scipy.special import chdtrc
 
 from tests.physics.directions import cap_quadrature
 
-ROWS, COLUMNS, ORDER = 12, 24, 10
+ROWS, COLUMNS = 12, 24
 SMALLEST_EXPECTED = 10
 QUADRATURE_ERROR = 2e-4
-NODES, SOLID_ANGLES = cap_quadrature(np.pi, ORDER, ROWS, COLUMNS)
+_quadrature = cache(cap_quadrature)
 
 
-def p_value(directions, draws, pdf):
+def p_value(directions, draws, pdf, order):
     """`directions` are those of the `draws` that neither failed nor were singular."""
     x, y, z = directions.T.astype(float)
     row = np.minimum(np.arccos(z.clip(-1, 1)) / np.pi * ROWS, ROWS - 1).astype(int)
     column = np.floor(np.arctan2(y, x) / (2 * np.pi) * COLUMNS).astype(int) % COLUMNS
     observed = np.bincount(row * COLUMNS + column, minlength=ROWS * COLUMNS)
-    mass = (pdf(NODES) * SOLID_ANGLES).reshape(ROWS, ORDER, COLUMNS, ORDER).sum(axis=(1, 3))
+    nodes, solid_angles = _quadrature(np.pi, order, ROWS, COLUMNS)
+    mass = (pdf(nodes) * solid_angles).reshape(ROWS, order, COLUMNS, order).sum(axis=(1, 3))
     expected = draws * mass.ravel()
 
     large = expected >= SMALLEST_EXPECTED

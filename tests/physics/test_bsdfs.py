@@ -49,17 +49,20 @@ def pairs_across(count):
 
 
 def sampling_p_value(probe, name, wo, pdf):
-    """A suspect result is settled by ten times as many new draws: a fault grows, a fluke goes."""
+    """A suspect result is settled by ten times as many new draws: a fault grows, a fluke goes.
 
-    def p_value(u):
+    The quadrature is then finer too, since a refracted lobe's density ends in a step.
+    """
+
+    def p_value(u, order):
         samples = probe.sample(NAMES.index(name), wo, u)
         drawn = samples.direction[(samples.pdf > 0) & ~samples.singular]
-        return chi_square.p_value(drawn, len(u), pdf)
+        return chi_square.p_value(drawn, len(u), pdf, order)
 
-    first = p_value(UNIFORMS)
+    first = p_value(UNIFORMS, order=10)
     if first > SUSPECT:
         return first
-    return p_value(np.random.default_rng(6).random((10 * DRAWS, 4), dtype=np.float32))
+    return p_value(np.random.default_rng(6).random((10 * DRAWS, 4), dtype=np.float32), order=50)
 
 
 def test_the_catalogue_covers_every_type_of_material():
@@ -208,7 +211,7 @@ def test_singular_samples_obey_fresnel_and_snell(probe, name):
         ):
             assert_allclose(samples.direction[chosen, :2] - sines, 0, atol=1e-5)
             weight = samples.weight[chosen].sum(axis=0) / len(STRATIFIED)
-            assert_allclose(weight, np.ravel(expected) * np.ones(3), rtol=3e-3)
+            assert_allclose(weight, np.ravel(expected) * np.ones(3), rtol=3e-3, atol=1e-12)
 
 
 @pytest.mark.parametrize("name", [name for name in NAMES if name not in CLEAR])

@@ -90,7 +90,8 @@ def towards(u, v):
 
 
 def sky_map(radiance_along, rows=128):
-    u, v = (np.arange(2 * rows) + 0.5) / (2 * rows), (np.arange(rows) + 0.5) / rows
+    """The first and the last row lie on the poles."""
+    u, v = (np.arange(2 * rows) + 0.5) / (2 * rows), np.linspace(0, 1, rows)
     return radiance_along(towards(u, v[:, None]))
 
 
@@ -126,8 +127,8 @@ def test_a_sloped_sky_gives_its_irradiance(turn, strategy):
 def test_a_sun_of_one_texel_is_found(column):
     pixels, row = np.zeros((512, 1024, 3), np.float32), 128
     pixels[row, column] = 1e5 * RADIANCE
-    theta = np.pi * (row + 0.5) / 512
-    expected = 1e5 * RADIANCE * np.cos(theta) * np.sin(theta) * (np.pi / 512) ** 2
+    theta = np.pi * row / 511
+    expected = 1e5 * RADIANCE * np.cos(theta) * np.sin(theta) * np.pi**2 / (511 * 512)
     assert_mean(irradiance(lights=[pt.Environment(pixels=pixels)]), expected, precision=0.01)
 
 
@@ -135,7 +136,7 @@ def test_the_strategies_agree_on_a_coarse_map_with_black_texels():
     sky = pt.Environment(pixels=np.random.default_rng(1).integers(0, 2, (4, 7, 1)) * RADIANCE)
     light, bsdf, mis = (
         irradiance(lights=[sky], strategy=strategy, spp=spp)
-        for strategy, spp in [("light", 64), ("bsdf", 512), ("mis", 64)]
+        for strategy, spp in [("light", 256), ("bsdf", 512), ("mis", 256)]
     )
     for image in (light, mis):
         assert_mean(image, bsdf.mean(axis=(0, 1), dtype=float), precision=0.01)
@@ -169,8 +170,8 @@ def test_a_hidden_shape_shows_what_is_behind_it_and_casts_a_shadow():
     assert_black(irradiance([blocker], [POINT], spp=4))
 
 
-def ring(center, radius, axes):
-    turn = np.linspace(0, 2 * np.pi, 2000)[:, None]
+def arc(center, radius, axes, half_angle=180):
+    turn = np.radians(np.linspace(-half_angle, half_angle, 2000))[:, None]
     return center + radius * (np.cos(turn) * axes[0] + np.sin(turn) * axes[1])
 
 
@@ -179,15 +180,15 @@ ROUND = {
     "disk": (pt.Disk(center=2 * Y, normal=-Y, radius=1.5), np.pi * 1.5**2 / (1.5**2 + 4)),
     "ellipse": (
         pt.Disk(normal=-Y, transform={"scale": (-1, 1, 0.5), "translate": LAMP}),
-        polygon_irradiance(ring(LAMP, 1, (X, Z / 2))),
+        polygon_irradiance(arc(LAMP, 1, (X, Z / 2))),
     ),
     "tube-around": (  # the difference of the disks at its ends
         pt.Cylinder(start=Y / 2, end=2 * Y, flip_normals=True),
         np.pi * (1 / 1.25 - 1 / 5),
     ),
-    "tube-across": (  # as good as endless
-        pt.Cylinder(start=Y - 20 * X, end=Y + 20 * X, radius=0.5),
-        np.pi * 0.5,
+    "tube-across": (  # its outline is the near arcs of its ends
+        pt.Cylinder(start=Y - X, end=Y + 2 * X, radius=0.5),
+        polygon_irradiance([*arc(Y - X, 0.5, (-Y, Z), 60), *arc(Y + 2 * X, 0.5, (-Y, -Z), 60)]),
     ),
     "back-of-two-sided-quad": (
         pt.Quad(corners=PANEL[::-1], two_sided_emission=True),
