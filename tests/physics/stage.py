@@ -18,6 +18,9 @@ CARD_UVS = (CARD[:, :2] + 1) / 2
 FAN = [(0, 1, 2), (0, 2, 3)]
 HEAD_ON = pt.Camera(position=(0, 0, 5), look_at=(0, 0, 0), projection="orthographic", extent=2)
 FAINT = 1e-12
+_UNDERGROUND = {"emission": FAINT, "transform": {"scale": 1e-3, "translate": (0, -3, 0)}}
+PLAIN_BALLAST = [ball_mesh(40, smooth=True, **_UNDERGROUND), pt.Sphere(**_UNDERGROUND)]
+"""Lets scenes of matte meshes and spheres share a kernel that is faster than the full one."""
 
 
 @cache

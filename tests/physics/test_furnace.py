@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import pathtracer as pt
+from tests.physics.stage import PLAIN_BALLAST
 from tests.physics.support import assert_mean, ball_mesh, render
 
 TERMS = 4
@@ -27,6 +28,7 @@ ENCLOSURES = {
 
 def furnace(shapes, albedo):
     glowing = [shape.replace(emission=1, material=pt.Lambert(albedo=albedo)) for shape in shapes]
+    glowing += PLAIN_BALLAST
     return pt.Scene(camera=CAMERA, shapes=glowing, render={"size": (32, 32), "terms": TERMS})
 
 

@@ -6,7 +6,7 @@ from scipy.spatial import ConvexHull
 
 import pathtracer as pt
 from pathtracer.scene.transform import normalized, transform_points
-from tests.physics.stage import ALBEDO, AT_THE_ORIGIN, FAN, FLOOR, RADIANCE, SQUARE
+from tests.physics.stage import ALBEDO, AT_THE_ORIGIN, FAN, FLOOR, PLAIN_BALLAST, RADIANCE, SQUARE
 from tests.physics.support import assert_mean, ball_mesh, polygon_irradiance, render
 
 UP = np.array([0.0, 1.0, 0.0])
@@ -90,7 +90,7 @@ SMALL = {
 def floor_radiance(lights, floor=FLOOR, spp=128, **settings):
     shapes = [light.replace(emission=RADIANCE) for light in lights]
     shapes.append(floor.replace(material=pt.Lambert(albedo=ALBEDO)))
-    scene = pt.Scene(camera=AT_THE_ORIGIN, shapes=shapes)
+    scene = pt.Scene(camera=AT_THE_ORIGIN, shapes=[*shapes, *PLAIN_BALLAST])
     return render(scene, size=(24, 24), spp=spp, terms=4, **settings).image
 
 
