@@ -75,8 +75,6 @@ def _faded(material: Material, opacity: Any) -> Material:
 
 def _relief(plugin: Plugin) -> Sides:
     plugin.ignore("flip_invalid_normals")
-    if plugin.flag("use_shadowing_function", not plugin.node.source.legacy):
-        plugin.node.warn(f"{plugin} has no shadowing function, so grazing light is brighter")
     node = plugin.child("texture")
     if node is None:
         raise ValueError("expected a <texture> inside")
@@ -84,6 +82,7 @@ def _relief(plugin: Plugin) -> Sides:
     changes: dict[str, Any] = {"normal_map": relief}
     if plugin.type != "normalmap":
         changes = {"bump_map": relief, "bump_height": plugin.number("scale", 1)}
+    changes["relief_shadows"] = plugin.flag("use_shadowing_function", not plugin.node.source.legacy)
     nested = _nested(plugin, 1)[0]
     if nested.front.normal_map or nested.front.bump_map:
         plugin.node.warn("of nested bump and normal maps, only the outermost is used")

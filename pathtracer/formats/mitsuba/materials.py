@@ -90,6 +90,7 @@ def _plastic(plugin: Plugin) -> Material:
         specular_tint=colour_map(plugin, "specular_reflectance", 1),
         diffuse=colour_map(plugin, "diffuse_reflectance", 0.5),
         nonlinear=plugin.flag("nonlinear"),
+        model="mitsuba",
         two_sided=False,
         **microfacets(plugin),
     )
