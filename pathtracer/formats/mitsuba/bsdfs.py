@@ -18,7 +18,7 @@ from pathtracer.formats.mitsuba.textures import (
 from pathtracer.scene import Blend, Lambert, Material, Plastic
 
 _MOST_PARTS = 64
-_RELIEF = ("normal_map", "bump_map", "bump_height")
+_RELIEF = ("relief_shadows", "normal_map", "bump_map", "bump_height")
 _PLAIN = {"opacity": 1, "normal_map": None, "bump_map": None}
 
 
