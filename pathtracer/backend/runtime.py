@@ -41,6 +41,9 @@ class Device:
         buffer.from_numpy(flat)
         return buffer
 
+    def zeros(self, count: int) -> Any:
+        return np.zeros(count, np.float32) if self.is_cpu else ti.ndarray(ti.f32, (count,))
+
     def launch(self, kernel: Any, *arguments: Any) -> None:
         with warnings.catch_warnings():
             # Kernels call plain Python while they compile, to address records.

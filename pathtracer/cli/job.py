@@ -38,7 +38,7 @@ def run_job(
     status = 0
     try:
         with progress_bar() as progress:
-            renderer.run(spp=options.spp, time=options.time, progress=progress)
+            renderer.run(spp=options.spp, time=options.time, progress=progress, noise=options.noise)
     except KeyboardInterrupt:
         status = INTERRUPTED
         if not renderer.spp:

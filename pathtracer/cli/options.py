@@ -40,6 +40,10 @@ class RenderOptions:
         float | None,
         _option("--time", "SECONDS", "Sample for this long, or until --spp if that is given too."),
     ] = None
+    noise: Annotated[
+        float | None,
+        _option("--noise", "LEVEL", "Sample until the relative noise is this low, as in 0.02."),
+    ] = None
     size: Annotated[str | None, _option("--size", "WxH", "Pixels, as in 800x600.")] = None
     max_bounces: Annotated[
         int | None, _option("--max-bounces", "K", "Keep terms 0 to K only; 1 is direct light.")
@@ -54,6 +58,12 @@ class RenderOptions:
     tone_map: Annotated[
         str | None, _option("--tone-map", "NAME", "srgb or filmic, for PNG and JPEG files.")
     ] = None
+    adaptive: Annotated[
+        bool | None, Option("--adaptive/--no-adaptive", help="Give noisy pixels more samples.")
+    ] = None
+    guiding: Annotated[
+        bool | None, Option("--guiding/--no-guiding", help="Learn where the light comes from.")
+    ] = None
     backend: Annotated[
         str, _option("--backend", "NAME", "auto (the default), cuda, vulkan, metal or cpu.")
     ] = "auto"
@@ -63,6 +73,8 @@ class RenderOptions:
     def __post_init__(self) -> None:
         if self.time is not None and not 0 < self.time < math.inf:
             raise InputError(f"--time {self.time:g}: give a number of seconds above 0")
+        if self.noise is not None and not 0 < self.noise < math.inf:
+            raise InputError(f"--noise {self.noise:g}: give a level above 0, as in 0.02")
 
     def renderer(self, scene: "pt.Scene", **settings: Any) -> "pt.Renderer":
         """Each option that is named like a setting overrides it."""

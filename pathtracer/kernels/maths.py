@@ -26,13 +26,24 @@ def is_finite(x: Float) -> Bool:
 
 
 @ti.func
+def larger(a: Float, b: Float) -> Float:
+    """One instruction, where ti.max takes three to look for NaN."""
+    return ti.select(a > b, a, b)
+
+
+@ti.func
+def saturate(x: Float) -> Float:
+    return larger(ti.select(x < 1, x, 1.0), 0.0)
+
+
+@ti.func
 def unit(v: Vec3) -> Vec3:
     return v * (1 / ti.sqrt(v.dot(v) + 1e-36))
 
 
 @ti.func
 def safe_sqrt(x: Float) -> Float:
-    return ti.sqrt(ti.max(x, 0.0))
+    return ti.sqrt(larger(x, 0.0))
 
 
 @ti.func

@@ -5,8 +5,8 @@
 Each turn of the loop applies K once more, so light found after k turns belongs to K^k E.
 """
 
-from pathtracer.backend.language import Float, Int, Ref, Vec2, Vec3, ti
-from pathtracer.kernels import bsdfs, lights, mis
+from pathtracer.backend.language import Int, Ref, Vec2, Vec3, ti
+from pathtracer.kernels import bsdfs, guide, lights, mis, training
 from pathtracer.kernels.film import add_light
 from pathtracer.kernels.maths import unit
 from pathtracer.kernels.media import attenuation, medium_beyond
@@ -17,17 +17,15 @@ from pathtracer.kernels.surface import leave
 from pathtracer.kernels.visibility import next_surface, transmittance
 from pathtracer.packing.layout import NONE
 
-_LONG_PATH = 32  # from here on even a lossless path may end
-_LONG_SURVIVAL = 0.99
-
 
 @ti.func
-def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref) -> None:
+def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> None:
     throughput = Vec3(1)
-    compression = 1.0  # the part of the throughput that refraction will give back
+    promise = 1.0  # the throughput falls by this much only because brighter light lies ahead
     receiver = lights.Receiver()  # the last vertex, as the lights saw it
     medium, bounces = NONE, 0
     while True:
+        u = draw(sampler, bounces + 1)  # early, so that the processor overlaps it with the ray
         point = next_surface(scene, ray, bounces == 0, sampler)
 
         # E: the light that the sky or this surface emits.
@@ -41,53 +39,60 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref) -> None:
         if bounces == scene.frame.max_bounces:
             break
 
-        # K: the light that it scatters, first straight from a light ...
+        # K: the light that it scatters ...
         bounces += 1
-        u = draw(sampler, bounces)
         material = material_at(scene, point)
         frame = shading_frame(scene, point, material, -ray.direction)
         bsdf = bsdfs.load(scene, material, frame @ -ray.direction, frame @ point.shading_normal)
-        receiver = lights.receiver_at(point, material, frame)
-        if scene.frame.sample_lights and material.is_broad:
-            light = lights.sample(scene, receiver, Vec2(u[0], u[1]), sampler)
-            direct = _direct_light(scene, point, frame, bsdf, light, medium)
-            add_light(sample, bounces, throughput * direct)
+        advice = guide.advise(scene, point, bsdf, throughput, promise, trail.worth, bounces)
+        training.visit(scene, trail, point, advice, bounces)
+        receiver = lights.receiver_at(scene, point, bsdf, frame, advice.light_chance)
 
-        # ... then from wherever the BSDF sends the path next.
-        scattered = bsdfs.sample(scene, bsdf, Vec3(u[2], u[3], u[4]))
-        throughput *= scattered.weight
+        # ... straight from a light,
+        if u[5] < advice.light_chance:
+            light = lights.sample(scene, receiver, Vec2(u[0], u[1]), sampler)
+            direct = throughput * _direct_light(scene, point, frame, bsdf, advice, light, medium)
+            add_light(sample, bounces, direct)
+            training.lit(scene, trail, advice, light, direct)
+
+        # and from wherever the path goes next, if it survives Russian roulette.
+        if u[6] >= advice.survival:
+            break
+        scattered, favour = guide.scatter(scene, advice, bsdf, frame, Vec3(u[2], u[3], u[4]))
+        throughput *= scattered.weight / advice.survival
+        if throughput.max() <= 0:
+            break
         receiver.scatter_pdf = scattered.pdf
+        promise *= favour
         goes_through = scattered.direction.z < 0
         if goes_through:
-            compression *= material.compression
+            promise *= material.compression
             medium = medium_beyond(scene, point, medium)
         ray = leave(point, unit(scattered.direction @ frame), goes_through)
-
-        survival = _survival(throughput * compression, bounces)
-        if u[6] >= survival:
+        if bounces == scene.frame.max_bounces and not lights.may_reach(scene, ray):
             break
-        throughput /= survival
+        training.depart(scene, trail, advice, scattered, ray.direction, sample.total)
 
 
 @ti.func
-def _direct_light(scene: Ref, point: Ref, frame: Ref, bsdf: Ref, light: Ref, medium: Int) -> Vec3:
-    """One light sample's estimate of KE, weighted against BSDF sampling."""
+def _direct_light(
+    scene: Ref, point: Ref, frame: Ref, bsdf: Ref, advice: Ref, light: Ref, medium: Int
+) -> Vec3:
+    """One light sample's estimate of KE, weighted against scattering."""
     radiance = Vec3(0)
     if light.pdf > 0:
         wi = frame @ light.direction
-        value, scatter_pdf = bsdfs.evaluate(scene, bsdf, wi)
+        value, bsdf_pdf = bsdfs.evaluate(scene, bsdf, wi)
         if value.max() > 0:
             origin = leave(point, light.direction, wi.z < 0).origin
-            if wi.z < 0:
-                medium = medium_beyond(scene, point, medium)
-            rival_pdf = scatter_pdf * scene.frame.sample_bsdfs * (1 - light.is_singular)
-            weight = mis.power_heuristic(light.pdf, rival_pdf) / light.pdf
-            weight *= transmittance(scene, origin, light.target)
-            radiance = value * light.radiance * weight * attenuation(scene, medium, light.distance)
+            visible = transmittance(scene, origin, light.target)
+            if visible > 0:
+                if wi.z < 0:
+                    medium = medium_beyond(scene, point, medium)
+                rival_pdf = guide.mixed_pdf(scene, advice, bsdf_pdf, light.direction)
+                rival_pdf *= scene.frame.sample_bsdfs * (1 - light.is_singular)
+                weight = visible * mis.power_heuristic(light.pdf, rival_pdf) / light.pdf
+                radiance = (
+                    value * light.radiance * attenuation(scene, medium, light.distance) * weight
+                )
     return radiance
-
-
-@ti.func
-def _survival(throughput: Vec3, bounces: Int) -> Float:
-    """Russian roulette: the chance that the path goes on."""
-    return ti.min(2 * throughput.max(), ti.select(bounces < _LONG_PATH, 1.0, _LONG_SURVIVAL))

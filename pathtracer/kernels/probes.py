@@ -38,7 +38,9 @@ def probe_bsdf(
 ) -> Void:
     """(wo, wi, u, a ray at the material) to (value, pdf, direction, weight, pdf)."""
     for row in range(count):
-        scene = open_scene(features, ti.static(nodes, leaves, meshes, texels, records), records)
+        scene = open_scene(
+            features, ti.static(nodes, leaves, meshes, texels, records), records, records
+        )
         wo = _read(rows, row, 0)
         side = Vec3(1, 1, ti.select(wo.z < 0, -1.0, 1.0))
         ray = Ray(_read(rows, row, 9) + Vec3(0, 0, side.z), Vec3(0, 0, -side.z))
@@ -65,7 +67,9 @@ def probe_rays(
 ) -> Void:
     """(origin, direction, length) to (distance, shape or NONE, whether occluded)."""
     for row in range(count):
-        scene = open_scene(features, ti.static(nodes, leaves, meshes, texels, records), records)
+        scene = open_scene(
+            features, ti.static(nodes, leaves, meshes, texels, records), records, records
+        )
         ray = Ray(_read(rows, row, 0), _read(rows, row, 3))
         hit = intersect(scene, ray)
         shape = NONE

@@ -61,10 +61,12 @@ def draw(sampler: Ref, step: Int) -> Ref:
     numbers = ti.Vector.zero(Float, _DRAWN_AT_ONCE)
     for lane in range(_DRAWN_AT_ONCE):
         dimension = ti.cast(step * _DRAWN_AT_ONCE + lane, Uint)
-        order = hash_bits(sampler.key + (dimension >> 1) * Uint(0x9E3779B9))
+        order = hash_bits(sampler.key ^ ((dimension >> 1) * Uint(0x9E3779B9)))
         index = _reverse(_scramble(sampler.reversed_index, order))
         digits = ti.select((lane & 1) == 1, _pascal(index), index)
-        seed = hash_bits(~sampler.key + dimension * Uint(0x85EBCA6B))
+        seed = (order ^ (order >> 15)) * ti.select(
+            (lane & 1) == 1, Uint(0x85EBCA6B), Uint(0x27D4EB2F)
+        )
         numbers[lane] = to_unit_interval(_reverse(_scramble(digits, seed)))
     return numbers
 

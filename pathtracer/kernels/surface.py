@@ -7,7 +7,6 @@ from pathtracer.kernels.maths import unit
 from pathtracer.kernels.ray import ROUNDING, Ray, into_instance
 from pathtracer.kernels.tables import Record
 from pathtracer.kernels.textures import Coordinates, texture_value
-from pathtracer.kernels.triangles import barycentrics
 from pathtracer.packing import layout
 from pathtracer.packing.layout import NONE, Child, words
 
@@ -69,27 +68,41 @@ def surface_of(scene: Ref, hit: Ref) -> Int:
 @ti.func
 def _on_triangle(scene: Ref, surface: Ref, ray: Ref, hit: Ref, point: Ref) -> None:
     leaf, lane = Record(scene.leaves, layout.LEAF, hit.primitive >> 2), hit.lane
-    weights = barycentrics(scene, leaf.address, lane, ray)
     a, b, c = [leaf.lane("corners", lane, row) for row in ti.static((0, 3, 6))]
-    point.position = a + weights.y * (b - a) + weights.z * (c - a)
     point.normal = leaf.lane("normal", lane)
     point.shading_normal = point.normal
+    reached = ray.origin + hit.distance * ray.direction
+    point.position = reached - point.normal * point.normal.dot(reached - a)
     point.error = triangle_error(a, b, c, point.normal, point.position)
     triangle = leaf.at("triangle", lane)
     if point.light != NONE:
         index = (triangle - surface.first_triangle) // words(layout.TRIANGLE)
         point.light += index * words(layout.LIGHT)
     if ti.static(scene.features.vertex_data):
-        vertices = vertices_of(scene, triangle)
-        if surface.smooth:
-            _smooth(ray, (a, b, c), vertices, weights, point)
-        if ti.static(scene.features.textures):
-            point.coordinates = triangle_coordinates(surface, vertices, weights)
-        if ti.static(scene.features.tangents):
-            to_b, to_c = vertices[1].uv - vertices[0].uv, vertices[2].uv - vertices[0].uv
-            if ti.abs(to_b.cross(to_c)) > 1e-20:
-                point.along_u = (to_c.y * (b - a) - to_b.y * (c - a)) / to_b.cross(to_c)
-                point.along_v = (to_b.x * (c - a) - to_c.x * (b - a)) / to_b.cross(to_c)
+        if surface.interpolated:
+            vertices = vertices_of(scene, triangle)
+            weights = barycentrics((a, b, c), point.normal, point.position)
+            if surface.smooth:
+                _smooth(ray, (a, b, c), vertices, weights, point)
+            if ti.static(scene.features.textures):
+                point.coordinates = triangle_coordinates(surface, vertices, weights)
+            if ti.static(scene.features.tangents):
+                _tangents(b - a, c - a, vertices, point)
+
+
+@ti.func
+def barycentrics(corners: Ref, normal: Vec3, position: Vec3) -> Vec3:
+    a, b, c = [corner - position for corner in ti.static(corners)]
+    areas = ti.abs(Vec3(normal.dot(b.cross(c)), normal.dot(c.cross(a)), normal.dot(a.cross(b))))
+    return (areas + 1e-36) * (1 / (areas.sum() + 3e-36))
+
+
+@ti.func
+def _tangents(edge_b: Vec3, edge_c: Vec3, vertices: Ref, point: Ref) -> None:
+    to_b, to_c = vertices[1].uv - vertices[0].uv, vertices[2].uv - vertices[0].uv
+    if ti.abs(to_b.cross(to_c)) > 1e-20:
+        point.along_u = (to_c.y * edge_b - to_b.y * edge_c) / to_b.cross(to_c)
+        point.along_v = (to_b.x * edge_c - to_c.x * edge_b) / to_b.cross(to_c)
 
 
 def vertices_of(scene: Ref, address: Int) -> list[Record]:
@@ -129,8 +142,8 @@ def _smooth(ray: Ref, corners: Ref, vertices: Ref, weights: Vec3, point: Ref) ->
 @ti.func
 def triangle_error(a: Vec3, b: Vec3, c: Vec3, normal: Vec3, position: Vec3) -> Float:
     """Only the error along the normal counts, so a vast level floor has hardly any."""
-    size = ti.max(ti.abs(a), ti.abs(b), ti.abs(c))
-    return ROUNDING * (ti.abs(normal).dot(size) + ti.abs(position).max()) + 1e-15
+    size = ti.abs(a) + ti.abs(b) + ti.abs(c)
+    return ROUNDING / 2 * (ti.abs(normal).dot(size) + ti.abs(position).sum()) + 1e-15
 
 
 @ti.func

@@ -8,6 +8,7 @@ from pathtracer.backend.language import Float, Int, ti
 from pathtracer.backend.shortcuts import subscript, tensor, variable
 from pathtracer.packing.layout import (
     FRAME,
+    GUIDE,
     HEADER,
     LOBE,
     MATERIAL,
@@ -69,7 +70,7 @@ def real(table: Any, address: Any) -> Any:
     return ti.bit_cast(subscript(table, address), Float)
 
 
-def open_scene(features: Features, tables: tuple[Any, ...], frame: Any) -> Any:
+def open_scene(features: Features, tables: tuple[Any, ...], frame: Any, guide: Any) -> Any:
     """One thread's view of the scene, which every function that needs the scene is handed."""
     named = Tables(*tables)
     material_words = words(MATERIAL) + features.most_lobes * words(LOBE)
@@ -78,6 +79,7 @@ def open_scene(features: Features, tables: tuple[Any, ...], frame: Any) -> Any:
         features=features,
         header=Record(named.records, HEADER, 0),
         frame=Record(frame, FRAME, 0),
+        guide=Record(guide, GUIDE, 0),
         stack=local_array(2 * features.stack_size + 2, Int),
         material=local_array(material_words if features.textures else 2, Int),
     )

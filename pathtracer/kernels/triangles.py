@@ -48,7 +48,7 @@ def _lane_vector(leaf: list[Record], field: str, lane: Int, row: int = 0) -> Vec
 
 @ti.func
 def _test_lane(leaf: Ref, lane: Int, shear: Ref) -> Ref:
-    """Whether the ray's line meets the triangle, how far along, and the barycentric weights."""
+    """Whether the ray's line meets the triangle, and how far along."""
     to_a = _lane_vector(leaf, "corners", lane) - shear.origin
     to_b = _lane_vector(leaf, "corners", lane, 3) - shear.origin
     to_c = _lane_vector(leaf, "corners", lane, 6) - shear.origin
@@ -64,7 +64,7 @@ def _test_lane(leaf: Ref, lane: Int, shear: Ref) -> Ref:
     normal = _lane_vector(leaf, "normal", lane)
     approach = normal.dot(shear.direction)
     crosses = (clockwise != anticlockwise) & (ti.abs(approach) > 0)
-    return crosses, normal.dot(to_a) / approach, left - right
+    return crosses, normal.dot(to_a) / approach
 
 
 @ti.func
@@ -73,15 +73,7 @@ def nearest_in_leaf(scene: Ref, address: Int, shear: Ref) -> Uint:
     leaf = _open_leaf(scene, address, shear)
     keys = ti.Vector.zero(Int, WIDTH)
     for lane in range(WIDTH):
-        crosses, distance, _ = _test_lane(leaf, lane, shear)
+        crosses, distance = _test_lane(leaf, lane, shear)
         keys[lane] = sort_key(distance, lane) | ti.select(crosses, 0, -1)
     # Unsigned, a negative distance is as far as a miss.
     return ti.cast(keys, Uint).min()
-
-
-@ti.func
-def barycentrics(scene: Ref, address: Int, lane: Int, ray: Ref) -> Vec3:
-    shear = shear_along(ray)
-    areas = _test_lane(_open_leaf(scene, address, shear), lane, shear)[2]
-    weights = ti.abs(areas) + 1e-36
-    return weights / weights.sum()

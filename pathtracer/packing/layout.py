@@ -39,6 +39,8 @@ class Features:
     lobes: tuple[int, ...] = ()
     most_lobes: int = 1
     lights: tuple[int, ...] = ()
+    light_tree: bool = False
+    """Without it, the near lights are one, or the two halves of a flat quad."""
     stack_size: int = 0
     """Of the BVH traversal. 0 means no BVH: so few primitives that testing all is faster."""
     quadrics: bool = False
@@ -92,6 +94,7 @@ SURFACE = _record(
     front=_INT,  # addresses of materials
     back=_INT,
     smooth=_INT,
+    interpolated=_INT,  # whether shading needs anything from its vertices
     rich=_INT,  # whether its vertices are RICH_VERTEX
     first_light=_INT,  # its triangles' lights follow in the triangles' order
     first_triangle=_INT,
@@ -210,13 +213,15 @@ LOBE = _record(
     coat=_FLOAT,  # the layers above the lobe
     sheen=_VEC3,
     sheen_alpha=_FLOAT,
-    padding="(3,)i4",
+    breadth=_FLOAT,  # 1 if it spreads light over all directions, 0 if it keeps it in one
+    padding="(2,)i4",
 )
 # Multiplies `count` words of a material by offset + scale * min(texture, limit).
 BINDING = _record(texture=_INT, word=_INT, count=_INT, offset=_FLOAT, scale=_FLOAT, limit=_FLOAT)
 ALBEDO_COLUMNS = 48  # evenly spaced in sqrt(cosine)
 ALBEDO_ROW = _record(values=f"({ALBEDO_COLUMNS},)f4", mean=_FLOAT, gain=_FLOAT, feedback=_FLOAT)
 SHEEN_ROWS = 32
+BROAD_ALPHA = 0.4  # a microfacet lobe's breadth is its alpha over this
 LEAST_ALPHA, LEAST_SHEEN_ALPHA = 1e-4, 0.01  # narrower lobes are beyond float32, or the table
 
 # ---- Lights
@@ -297,3 +302,46 @@ FRAME = _record(
 # ---- A pixel of the film is these sums, then three for each term
 
 FILM_SAMPLES, FILM_INVALID, FILM_SQUARES, FILM_TERMS = 0, 1, 2, 5
+
+# ---- What a render has learnt from its earlier samples, and what it records to learn more.
+# Records are sums of integers, 64 bits in two words, which no order of adding can change.
+
+PIXEL_PLAN = _record(
+    first=_INT,  # the range of its sample indices to take
+    end=_INT,
+    worth=_FLOAT,  # of radiance in this pixel: one over a sample's typical error
+    padding=_INT,
+    moments="(2,)i8",  # the sums of the samples' brightness and of its square
+)
+MOMENT_UNIT = 2**16
+LARGEST_MOMENT = 2**14
+
+
+class Stage(IntEnum):
+    IDLE = 0
+    SCOUTING = 1  # records where paths go, for the cells to be fitted to
+    TRAINING = 2  # records what they find
+
+
+GUIDE = _record(
+    stage=_INT,
+    depth=_INT,  # of the tree of cells; 0 if there is none
+    first_cell=_INT,
+    brightness_scale=_FLOAT,  # for the moments; 0 if none are wanted
+    scout_stride=_INT,
+    splits="(1,)i4",  # from node 1 on: a float threshold whose lowest 3 bits name a coordinate
+)
+GUIDE_SIDE = 16  # bins along each side of the octahedral map of directions
+GUIDE_CELL = _record(
+    guided=_FLOAT,  # the share of directions to draw from the bins
+    light_value=_FLOAT,  # times a path's worth, the chance to sample a light
+    scatter_value=_FLOAT,  # and the chance to go on; 0 if they are not known
+    padding="(13,)i4",
+    rows=f"({GUIDE_SIDE},)f4",  # cumulative, each ending in 1
+    columns=f"({GUIDE_SIDE},{GUIDE_SIDE})f4",
+)
+# A cell's training sums: of squared worths, squared light samples, squared findings, then the bins.
+TALLY_WORTH, TALLY_LIGHT, TALLY_FOUND, TALLY_BINS = range(4)
+TALLY_SIZE = TALLY_BINS + GUIDE_SIDE**2
+TALLY_UNIT = 2**16
+SCOUTED_VERTICES = 6  # of a path; each is three tallies' room for a position and a normal

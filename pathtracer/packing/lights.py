@@ -45,6 +45,15 @@ class LightPacker:
     def kinds(self) -> set[int]:
         return {int(batch.records["kind"][0]) for batch in self._batches}
 
+    @property
+    def need_tree(self) -> bool:
+        """Not for a single light, nor for two triangles that lie in one plane and shine alike."""
+        if sum(len(batch.records) for batch in self._batches) <= 1:
+            return False
+        normals = self._batches[0].records["normal"]
+        is_quad = len(self._batches) == 1 and len(normals) == 2
+        return not (is_quad and normals[0] @ normals[1] > 0.999)
+
     def add_triangles(self, soup: Soup, emitter: Emitter) -> int:
         address, lights = self._records.allocate(LIGHT, len(soup))
         a, b, c = soup.corners.astype(np.float64).transpose(1, 0, 2)
@@ -107,8 +116,8 @@ class LightPacker:
             return NONE
         boxes = np.concatenate([batch.boxes for batch in batches])
         tree = build_tree(boxes, np.ones(len(boxes), bool))
-        intensity = np.concatenate([batch.intensities for batch in batches])
-        intensity = np.maximum(intensity / (intensity.max() or 1), 1e-20)
+        intensity = np.concatenate([batch.intensities for batch in batches]) + 1e-300
+        intensity = np.maximum(intensity / intensity.sum(), 1e-20)
         axes = np.concatenate([batch.axes for batch in batches])
         weighted = np.column_stack([axes * intensity[:, None], intensity])[tree.order]
         spans = np.stack([tree.first, tree.first + tree.count], axis=-1).ravel()

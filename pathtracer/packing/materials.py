@@ -9,7 +9,16 @@ from pathtracer.errors import InputError
 from pathtracer.packing import albedo
 from pathtracer.packing.heap import Heap
 from pathtracer.packing.layers import Fields
-from pathtracer.packing.layout import BINDING, LOBE, MATERIAL, Crossing, Lobe, offset, words
+from pathtracer.packing.layout import (
+    BINDING,
+    BROAD_ALPHA,
+    LOBE,
+    MATERIAL,
+    Crossing,
+    Lobe,
+    offset,
+    words,
+)
 from pathtracer.packing.lobes import lobes_of
 from pathtracer.packing.params import Factor, Param, param
 from pathtracer.packing.textures import Reading, TexturePacker, Use, to_texels
@@ -28,6 +37,8 @@ class MaterialPacker:
         self._packed: dict[tuple[int, bool], tuple[Material, int]] = {}
         self._tables: dict[bytes, int] = {}
         self.kinds: set[int] = set()
+        self.varying: set[int] = set()
+        """The addresses of those that depend on uv or the tangent."""
         self.most_lobes = 1
         self.need_tangents = False
         self.have_covers = False
@@ -53,6 +64,7 @@ class MaterialPacker:
         _, records = self._records.allocate(LOBE, len(lobes))
         bound = list(_fill(header, 0, {**_refraction(lobes), **self._relief(material)}))
         for index, fields in enumerate(lobes):
+            fields = {**fields, "breadth": _breadth(fields)}
             if "table" in fields:
                 fields = {**fields, "table": self._add_table(fields["table"])}
             bound += _fill(
@@ -70,7 +82,10 @@ class MaterialPacker:
         self.kinds.update(records["kind"].tolist())
         self.most_lobes = max(self.most_lobes, len(lobes))
         self.have_covers |= any("coat" in fields or "sheen" in fields for fields in lobes)
-        self.need_tangents |= bool(header["has_relief"][0]) or any(map(_is_anisotropic, lobes))
+        is_oriented = bool(header["has_relief"][0]) or any(map(_is_anisotropic, lobes))
+        self.need_tangents |= is_oriented
+        if bindings or is_oriented:
+            self.varying.add(address)
         return address
 
     def _add_table(self, rows: Array) -> int:
@@ -117,6 +132,19 @@ def _refraction(lobes: list[Fields]) -> Fields:
             ior = max(fields["ior"].mean[0], 0.01)
             return {"transmits": True, "compression": ior ** power[fields["crossing"]]}
     return {}
+
+
+def _breadth(fields: Fields) -> float:
+    match fields["kind"]:
+        case Lobe.MIRROR | Lobe.SMOOTH_GLASS:
+            return 0.0
+        case Lobe.MICROFACET | Lobe.ROUGH_GLASS:
+            alpha = min(width.mean[0] for width in fields["alpha"])
+        case Lobe.PHONG | Lobe.BLINN_PHONG:
+            alpha = np.sqrt(1 / (fields["exponent"].mean[0] + 1))
+        case _:
+            return 1.0
+    return float(min(alpha / BROAD_ALPHA, 1))
 
 
 def _is_anisotropic(fields: Fields) -> bool:

@@ -20,7 +20,7 @@ from pathtracer.packing.textures import TexturePacker
 from pathtracer.scene import PointLight, Scene, SpotLight
 from pathtracer.scene.values import Array
 
-_MOST_WITHOUT_BVH = 8  # leaves and quadrics together
+_MOST_WITHOUT_BVH = 6  # leaves and quadrics together
 _STACK_STEP = 96  # coarse, so that scenes share kernels
 _DISTANT_SHARE = 0.5  # of the light samples, where there are near lights too
 
@@ -66,6 +66,7 @@ class _Packer:
             lobes=tuple(sorted(materials.kinds)),
             most_lobes=1 << (materials.most_lobes - 1).bit_length(),
             lights=tuple(sorted(light_kinds)),
+            light_tree=self.lights.need_tree,
             stack_size=-(-stack_size // _STACK_STEP) * _STACK_STEP,
             quadrics=self.any_quadrics,
             instances=bool(self.arrangement.shared),

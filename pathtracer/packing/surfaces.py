@@ -45,6 +45,9 @@ class SurfacePacker:
             "opacity_cutoff": -1 if front.opacity_cutoff is None else front.opacity_cutoff,
             "interior": self._interior(front),
         }
+        textures = fields["emission_texture"], fields["opacity_texture"]
+        varies = {fields["front"], fields["back"]} & self.materials.varying
+        fields["interpolated"] = fields["smooth"] or bool(varies) or textures != (NONE, NONE)
         for name, value in fields.items():
             surface[name] = value
         self.any_smooth |= fields["smooth"]

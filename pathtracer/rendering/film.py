@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pathtracer.packing.layout import FILM_INVALID, FILM_SQUARES, FILM_TERMS
+from pathtracer.packing.layout import FILM_INVALID, FILM_SAMPLES, FILM_SQUARES, FILM_TERMS
 from pathtracer.scene.values import Array
 
 _DARK = 0.01  # keeps relative error from blowing up in black pixels
@@ -30,7 +30,7 @@ class Film:
         return self._picture(self._mean(self.sums))
 
     def term(self, k: int) -> Array:
-        return self._picture(_term_sum(self.sums, k) / max(self.spp, 1))
+        return self._picture(_term_sum(self.sums, k) / _counts(self.sums))
 
     def variance(self) -> Array:
         return self._picture(self._variance(self.sums))
@@ -42,13 +42,12 @@ class Film:
 
     def _mean(self, sums: Array) -> Array:
         total = sum(_term_sum(sums, k) for k in range(self.term_count))
-        return np.asarray(total / max(self.spp, 1))
+        return np.asarray(total / _counts(sums))
 
     def _variance(self, sums: Array) -> Array:
-        if self.spp < 2:
-            return np.zeros((len(sums), 3))
-        spread = sums[:, FILM_SQUARES : FILM_SQUARES + 3] / self.spp - self._mean(sums) ** 2
-        return np.asarray(np.maximum(spread, 0) / (self.spp - 1))
+        counts = _counts(sums)
+        spread = sums[:, FILM_SQUARES : FILM_SQUARES + 3] / counts - self._mean(sums) ** 2
+        return np.asarray(np.maximum(spread, 0) * (counts > 1) / np.maximum(counts - 1, 1))
 
     def _picture(self, pixels: Array) -> Array:
         return pixels.astype(np.float32).reshape(self.height, self.width, 3)
@@ -56,3 +55,7 @@ class Film:
 
 def _term_sum(sums: Array, k: int) -> Array:
     return sums[:, FILM_TERMS + 3 * k : FILM_TERMS + 3 * k + 3]
+
+
+def _counts(sums: Array) -> Array:
+    return np.asarray(np.maximum(sums[:, FILM_SAMPLES, None], 1))

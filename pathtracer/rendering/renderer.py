@@ -1,6 +1,5 @@
 """Progressive rendering."""
 
-import math
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -8,17 +7,16 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
 
-from pydantic import ValidationError
-
 from pathtracer.backend import choose
 from pathtracer.errors import InputError, SceneWarning
 from pathtracer.packing.frame import pack_frame, term_count
 from pathtracer.packing.pack import pack
 from pathtracer.rendering.film import Film
 from pathtracer.rendering.interrupts import uninterrupted
+from pathtracer.rendering.learning.learner import Learner
+from pathtracer.rendering.limits import Limits, override
 from pathtracer.rendering.result import Result
 from pathtracer.scene import Scene, Settings
-from pathtracer.scene.values import is_number
 
 _LONGEST_PASS = 256  # samples; more would lose digits in the device's float32 sums
 
@@ -40,7 +38,7 @@ class Renderer:
         if not isinstance(scene, Scene):
             raise InputError(f"expected a Scene, not {scene!r}; `pathtracer.load` reads one")
         self._seconds = {"load": 0.0, "compile": 0.0, "render": 0.0}
-        self._settings = _override(scene.render, settings)
+        self._settings = override(scene.render, settings)
         with self._timed("compile"):
             self._backend = choose(backend)
             from pathtracer.rendering.tracer import Tracer  # loads Taichi
@@ -55,6 +53,7 @@ class Renderer:
         self._tracer = Tracer(packed, self._backend, frame)
         try:
             self._film = Film(self._settings.size, term_count(self._settings))
+            self._learner = Learner(self._settings)
         except MemoryError:
             raise InputError("the film does not fit in memory; lower the size or terms") from None
 
@@ -77,45 +76,41 @@ class Renderer:
 
     def step(self, spp: int = 1) -> None:
         """Adds `spp` samples to each pixel."""
-        self.run(spp=self.spp + _override(self._settings, {"spp": spp}).spp)
+        self.run(spp=self.spp + override(self._settings, {"spp": spp}).spp)
 
     def run(
         self,
         spp: int | None = None,
         time: float | None = None,
         progress: Callable[[Progress], None] | None = None,
+        *,
+        noise: float | None = None,
     ) -> None:
-        """Renders until there are `spp` samples in all or `time` seconds have passed.
+        """Renders until there are `spp` samples, `time` seconds have passed or `noise` is reached.
 
-        With neither, the settings' `spp` is the limit. After Ctrl-C the renderer is still good.
+        By default the settings' `spp` is the limit. After Ctrl-C the renderer is still good.
         """
-        if time is not None and not (is_number(time) and 0 < time < math.inf):
-            raise InputError(f"time is {time!r}; give a number of seconds above 0")
-        unlimited = spp is None and time is not None
-        goal = 2**30 if unlimited else _override(self._settings, {"spp": spp}).spp
+        limits = Limits(self._settings, spp, time, noise)
         with self._timed("compile"):
             self._tracer.prepare()
         began, first, pixels = perf_counter(), self.spp, len(self._film.sums)
-        while self.spp < goal:
-            count = min(goal - self.spp, self._tracer.paths_per_launch // pixels, _LONGEST_PASS)
+        seconds = 0.0
+        while limits.fraction(self._film, seconds) < 1:
+            affordable = min(self._tracer.paths_per_launch // pixels, _LONGEST_PASS)
+            count = min(affordable, limits.room(self.spp, self.spp - first, seconds))
             with uninterrupted(), self._timed("render"):
                 self._add_pass(max(count, 1))
             seconds = perf_counter() - began
-            fraction = min(1.0, max(self.spp / goal, seconds / (time or math.inf)))
             if progress:
-                rate = (self.spp - first) * pixels / seconds
-                noise = self._film.noise()
                 progress(
                     Progress(
                         spp=self.spp,
-                        fraction=fraction,
+                        fraction=limits.fraction(self._film, seconds),
                         seconds=seconds,
-                        noise=noise,
-                        paths_per_second=rate,
+                        noise=self._film.noise(),
+                        paths_per_second=(self.spp - first) * pixels / seconds,
                     )
                 )
-            if fraction == 1:
-                break
 
     def result(self) -> Result:
         """The picture so far. Rendering on does not change it."""
@@ -134,11 +129,17 @@ class Renderer:
         )
 
     def _add_pass(self, count: int) -> None:
-        film = self._film
-        pixels, words = film.sums.shape
-        for band, sums in self._tracer.trace(pixels, words, range(film.spp, film.spp + count)):
-            film.sums[band.start : band.stop] += sums
-        film.spp += count
+        film, learner = self._film, self._learner
+        if film.spp == learner.lesson.end:
+            learner.advance()
+        spp = range(film.spp, min(film.spp + count, learner.lesson.end))
+        for band in self._tracer.trace(learner.lesson, spp, *film.sums.shape):
+            rows = slice(band.pixels.start, band.pixels.stop)
+            film.sums[rows] += band.sums
+            if len(learner.moments):
+                learner.moments[rows] += band.moments
+        learner.tallies += self._tracer.take_tallies()
+        film.spp = spp.stop
 
     @contextmanager
     def _timed(self, task: str) -> Iterator[None]:
@@ -152,27 +153,12 @@ def render(
     *,
     spp: int | None = None,
     time: float | None = None,
+    noise: float | None = None,
     backend: str = "auto",
     progress: Callable[[Progress], None] | None = None,
     **settings: Any,
 ) -> Result:
-    """Renders `scene` to `spp` samples or for `time` seconds. Other arguments are `Settings`."""
+    """Renders `scene` to the limits of `Renderer.run`. Other arguments are `Settings`."""
     renderer = Renderer(scene, backend=backend, **settings)
-    renderer.run(spp=spp, time=time, progress=progress)
+    renderer.run(spp=spp, time=time, progress=progress, noise=noise)
     return renderer.result()
-
-
-def _override(settings: Settings, changes: dict[str, Any]) -> Settings:
-    """None keeps the scene's value, except where it means "no limit" or "none"."""
-    for name in changes:
-        if name not in Settings.model_fields:
-            choices = ", ".join(Settings.model_fields)
-            raise InputError(f"there is no setting {name!r}; the choices are {choices}")
-    optional = ("max_bounces", "terms")
-    given = {name: v for name, v in changes.items() if v is not None or name in optional}
-    try:
-        return settings.replace(**given)
-    except ValidationError as error:
-        problem = error.errors()[0]
-        name, reason = str(problem["loc"][0]), problem["msg"].removeprefix("Value error, ")
-        raise InputError(f"{name} is {given[name]!r}: {reason[0].lower()}{reason[1:]}") from None

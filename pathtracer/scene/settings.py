@@ -30,6 +30,10 @@ class Settings(Model):
     filter: Filter = "gaussian"
     strategy: Strategy = "mis"
     """How paths find lights: by sampling lights, by sampling BSDFs, or both."""
+    adaptive: bool = True
+    """Gives noisy pixels more samples than clean ones. `spp` is then the mean."""
+    guiding: bool = True
+    """Learns where light comes from, and which paths are worth following."""
     exposure: Annotated[Number, Field(ge=-64, le=64)] = 0.0
     """In stops. Like `tone_map`, it affects PNG and JPEG only."""
     tone_map: ToneMap = "srgb"

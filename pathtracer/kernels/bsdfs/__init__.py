@@ -32,7 +32,7 @@ from pathtracer.kernels.bsdfs import (
 )
 from pathtracer.kernels.maths import BELOW_ONE, TINY, mean
 from pathtracer.kernels.tables import Bundle, Record
-from pathtracer.packing.layout import LOBE, MATERIAL, Lobe, words
+from pathtracer.packing.layout import BROAD_ALPHA, LOBE, MATERIAL, Lobe, words
 
 BROAD: dict[int, Any] = {
     Lobe.LAMBERT: lambert,
@@ -108,9 +108,37 @@ def sample(scene: Ref, bsdf: Ref, u: Vec3) -> Scattered:
     scattered = choose(scene, bsdf, u)
     if scattered.pdf > 0:
         value, pdf = evaluate(scene, bsdf, scattered.direction)
-        scattered.pdf = ti.select(pdf > TINY, pdf, 0.0)
-        scattered.weight = value * ti.select(pdf > TINY, 1 / pdf, 0.0)
+        weigh(scattered, value, pdf)
     return scattered
+
+
+@ti.func
+def weigh(scattered: Ref, value: Vec3, pdf: Float) -> None:
+    scattered.pdf = ti.select(pdf > TINY, pdf, 0.0)
+    scattered.weight = value * ti.select(pdf > TINY, 1 / pdf, 0.0)
+
+
+@ti.func
+def breadth(scene: Ref, bsdf: Ref) -> Float:
+    """The share of its light that it spreads widely: 1 if matte, 0 for a mirror."""
+    share = 0.0
+    for index in range(ti.min(bsdf.count, scene.features.most_lobes)):
+        lobe = _lobe(bsdf, index)
+        share += bsdf.chances[index] * lobe.breadth
+    return share
+
+
+@ti.func
+def highlight(scene: Ref, bsdf: Ref) -> Ref:
+    """The share of glossy lobes among those that are not singular, and their alpha."""
+    glossy, broad, width = TINY, 2 * TINY, 0.0
+    for index in range(ti.min(bsdf.count, scene.features.most_lobes)):
+        lobe_breadth = _lobe(bsdf, index).breadth
+        chance = ti.select(lobe_breadth > 0, bsdf.chances[index], 0.0)
+        broad += chance
+        glossy += ti.select(lobe_breadth < 1, chance, 0.0)
+        width += ti.select(lobe_breadth < 1, chance * lobe_breadth, 0.0)
+    return glossy / broad, BROAD_ALPHA * width / glossy
 
 
 @ti.func

@@ -8,7 +8,7 @@ Densities are per solid angle.
 from typing import Any
 
 from pathtracer.backend.language import Bool, Float, Ref, Vec2, Vec3, ti
-from pathtracer.kernels import mis
+from pathtracer.kernels import bsdfs, mis
 from pathtracer.kernels.lights import directional, environment, point, quadric, tree, triangle
 from pathtracer.kernels.lights.common import LightSample, Receiver
 from pathtracer.kernels.maths import BELOW_ONE
@@ -16,7 +16,7 @@ from pathtracer.kernels.surface import emission, opacity
 from pathtracer.kernels.tables import Record
 from pathtracer.packing.layout import LIGHT, NONE, SKY, SURFACE, Light, words
 
-__all__ = ["LIGHTS", "Receiver", "from_sky", "from_surface", "receiver_at", "sample"]
+__all__ = ["LIGHTS", "Receiver", "from_sky", "from_surface", "may_reach", "receiver_at", "sample"]
 
 _SURFACES: dict[int, Any] = {Light.TRIANGLE: triangle, Light.QUADRIC: quadric}
 _NEAR = _SURFACES | {Light.POINT: point}
@@ -33,9 +33,27 @@ def _distant(scene: Any, index: Any) -> Record:
 
 
 @ti.func
-def receiver_at(at: Ref, material: Ref, frame: Ref) -> Receiver:
-    normal = Vec3(frame[2, 0], frame[2, 1], frame[2, 2]) * (1 - material.transmits)
-    return Receiver(at.position, normal, 0.0)
+def receiver_at(scene: Ref, at: Ref, bsdf: Ref, frame: Ref, chance: Float) -> Receiver:
+    opaque = 1 - bsdf.material.transmits
+    receiver = Receiver()
+    receiver.position, receiver.chance = at.position, chance
+    receiver.normal = Vec3(frame[2, 0], frame[2, 1], frame[2, 2]) * opaque
+    if ti.static(tree.weighs_gloss(scene.features)):
+        gloss, alpha = bsdfs.highlight(scene, bsdf)
+        receiver.mirror = Vec3(-bsdf.wo.xy, bsdf.wo.z) @ frame
+        receiver.gloss, receiver.spread = gloss * opaque, 4 * alpha * alpha + 1e-7
+    return receiver
+
+
+@ti.func
+def may_reach(scene: Ref, ray: Ref) -> Bool:
+    """False if the ray cannot meet any light, whatever is in its way."""
+    if ti.static(Light.ENVIRONMENT in scene.features.lights):
+        return True
+    elif ti.static(len(_used(scene, _SURFACES))):
+        return tree.may_hit(scene, ray)
+    else:
+        return False
 
 
 @ti.func
@@ -47,7 +65,7 @@ def sample(scene: Ref, receiver: Ref, u: Vec2, sampler: Ref) -> LightSample:
         for kind, model in ti.static(_used(scene, LIGHTS)):
             if light.kind == kind:
                 drawn = model.sample(scene, light, receiver.position, u)
-        drawn.pdf *= chance
+        drawn.pdf *= chance * receiver.chance
         if ti.static(len(_used(scene, _SURFACES))):
             if light.surface != NONE:
                 surface = Record(scene.records, SURFACE, light.surface)
@@ -112,6 +130,7 @@ def from_sky(scene: Ref, receiver: Ref, direction: Vec3, from_camera: Bool) -> V
 @ti.func
 def _weight(scene: Ref, receiver: Ref, light_pdf: Float) -> Float:
     weight = 1.0
-    if (receiver.scatter_pdf > 0) & (light_pdf * scene.frame.sample_lights > 0):
+    light_pdf *= receiver.chance
+    if (receiver.scatter_pdf > 0) & (light_pdf > 0):
         weight = mis.power_heuristic(receiver.scatter_pdf, light_pdf) * scene.frame.sample_bsdfs
     return weight

@@ -13,6 +13,10 @@ _BEYOND_SCENE = 4.0  # the working space lies within 1 of the origin on each axi
 class Receiver(Struct):
     position: Vec3
     normal: Vec3  # zero if light from any side counts
+    mirror: Vec3  # where its highlight points,
+    gloss: Float  # the share of its light in that,
+    spread: Float  # and the square of its width
+    chance: Float  # that a light is sampled from it at all
     scatter_pdf: Float  # of the ray that left it; 0 if no light sample could have gone that way
 
 

@@ -1,10 +1,10 @@
 """Picks a light by walking down a tree, at each node by what its children might contribute."""
 
-from pathtracer.backend.language import Float, Int, Ref, ti
-from pathtracer.kernels.maths import BELOW_ONE, TINY
+from pathtracer.backend.language import Bool, Float, Int, Ref, ti
+from pathtracer.kernels.maths import BELOW_ONE, TINY, larger, saturate
 from pathtracer.kernels.sampler import unstratified
 from pathtracer.kernels.tables import Record
-from pathtracer.packing.layout import LIGHT_NODE, NONE, WIDTH
+from pathtracer.packing.layout import LIGHT_NODE, NONE, WIDTH, Features, Lobe
 
 _WORN_OUT = 2**-10  # a number rescaled by more than this has too few digits left
 
@@ -12,10 +12,22 @@ _WORN_OUT = 2**-10  # a number rescaled by more than this has too few digits lef
 @ti.func
 def pick(scene: Ref, receiver: Ref, u: Float, sampler: Ref) -> Ref:
     """A light's address, the chance of picking it (0 if none is lit), and `u` for further use."""
+    if ti.static(scene.features.light_tree):
+        return _descend(scene, receiver, u, sampler)
+    else:
+        root = Record(scene.records, LIGHT_NODE, scene.header.light_root)
+        first = root.at("intensity")  # they add up to 1
+        lane = ti.select(u < first, 0, 1)
+        chance = root.at("intensity", lane)
+        return ~root.at("child", lane), chance, ti.min((u - lane * first) / chance, BELOW_ONE)
+
+
+@ti.func
+def _descend(scene: Ref, receiver: Ref, u: Float, sampler: Ref) -> Ref:
     child, chance, digits = scene.header.light_root, 1.0, 1.0
     while (child >= 0) & (chance > 0):
         node = Record(scene.records, LIGHT_NODE, child)
-        importance = _importance(node, receiver)
+        importance = _importance(scene, node, receiver)
         total = importance.sum()
         goal, before, running, lane = u * total, 0.0, 0.0, 0
         for candidate in ti.static(range(WIDTH - 1)):
@@ -37,14 +49,36 @@ def chance_of(scene: Ref, receiver: Ref, slot: Int) -> Float:
     chance = 1.0
     while slot != NONE:
         node = Record(scene.records, LIGHT_NODE, slot & -WIDTH)
-        importance = _importance(node, receiver)
-        chance *= importance[slot & (WIDTH - 1)] / ti.max(importance.sum(), TINY)
+        if ti.static(scene.features.light_tree):
+            importance = _importance(scene, node, receiver)
+            chance *= importance[slot & (WIDTH - 1)] / ti.max(importance.sum(), TINY)
+        else:
+            chance *= node.at("intensity", slot & (WIDTH - 1))
         slot = node.slot
     return chance
 
 
 @ti.func
-def _importance(node: Ref, receiver: Ref) -> Ref:
+def may_hit(scene: Ref, ray: Ref) -> Bool:
+    """Whether the ray passes through the sphere about any child of the root."""
+    root = Record(scene.records, LIGHT_NODE, scene.header.light_root)
+    hits = 0
+    for lane in range(WIDTH):
+        towards = root.lane("center", lane) - ray.origin
+        miss = towards - ti.max(towards.dot(ray.direction), 0.0) * ray.direction
+        hits |= ti.select(
+            miss.dot(miss) <= 1.01 * root.lane("extent", lane).norm_sqr() + 1e-11, 1, 0
+        )
+    return hits
+
+
+def weighs_gloss(features: Features) -> bool:
+    glossy = {Lobe.MICROFACET, Lobe.PHONG, Lobe.BLINN_PHONG}
+    return features.light_tree and not glossy.isdisjoint(features.lobes)
+
+
+@ti.func
+def _importance(scene: Ref, node: Ref, receiver: Ref) -> Ref:
     """Intensity times both cosines over distance squared, with each cosine's best in the box."""
     importance = ti.Vector.zero(Float, WIDTH)
     normal = receiver.normal
@@ -52,10 +86,17 @@ def _importance(node: Ref, receiver: Ref) -> Ref:
     for lane in range(WIDTH):
         towards = node.lane("center", lane) - receiver.position
         extent, axis = node.lane("extent", lane), node.lane("axis", lane)
-        nearness = 1 / ti.sqrt(ti.max(towards.dot(towards), extent.dot(extent) / 2) + 1e-20)
+        nearness = 1 / ti.sqrt(larger(towards.dot(towards), extent.dot(extent) / 2) + 1e-20)
         sent = (ti.abs(axis).dot(extent) - axis.dot(towards)) * nearness
         received = (ti.abs(normal).dot(extent) + normal.dot(towards)) * nearness + any_side
-        cosines = ti.min(ti.max(sent, 0.0), 1.0) + node.at("glow", lane)
-        cosines *= ti.min(ti.max(received, 0.0), 1.0)
+        cosines = saturate(sent) + node.at("glow", lane)
+        received = saturate(received)
+        if ti.static(weighs_gloss(scene.features)):
+            # A GGX-like bump about the mirror direction, widened by the size of the box.
+            spread = receiver.spread + extent.dot(extent) * nearness * nearness * (1 / 3)
+            angle2 = (towards * nearness - receiver.mirror).norm_sqr()
+            peak = ti.select(received > 0, spread / (spread + angle2) ** 2, 0.0)
+            received += 0.98 * receiver.gloss * (peak - received)
+        cosines *= received
         importance[lane] = node.at("intensity", lane) * cosines * nearness * nearness
     return importance

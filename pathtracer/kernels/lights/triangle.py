@@ -3,7 +3,12 @@
 from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
 from pathtracer.kernels.lights.common import LightSample, near_sample, per_solid_angle, shining_side
 from pathtracer.kernels.maths import PI, circle, safe_sqrt, unit
-from pathtracer.kernels.surface import triangle_coordinates, triangle_error, vertices_of
+from pathtracer.kernels.surface import (
+    barycentrics,
+    triangle_coordinates,
+    triangle_error,
+    vertices_of,
+)
 from pathtracer.kernels.tables import Bundle, Record
 from pathtracer.packing.layout import SURFACE
 
@@ -31,11 +36,11 @@ def sample(scene: Ref, light: Ref, position: Vec3, u: Vec2) -> LightSample:
     error = triangle_error(a, b, c, normal, spot)
     drawn = near_sample(position, spot, normal, error, density)
     if ti.static(scene.features.textures):
-        edges = (b - spot).cross(c - spot), (c - spot).cross(a - spot), (a - spot).cross(b - spot)
-        areas = ti.abs(ti.Matrix.rows(edges) @ normal) + 1e-36
         surface = Record(scene.records, SURFACE, light.surface)
         vertices = vertices_of(scene, light.primitive)
-        drawn.coordinates = triangle_coordinates(surface, vertices, areas / areas.sum())
+        drawn.coordinates = triangle_coordinates(
+            surface, vertices, barycentrics((a, b, c), normal, spot)
+        )
     return drawn
 
 

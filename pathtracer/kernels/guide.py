@@ -1,0 +1,141 @@
+"""Using what the render has learnt: where to send a path, and whether it is worth going on.
+
+Space is cut into cells by position and normal. Each has a histogram of the directions in which
+paths found light (after Müller et al. 2017), and the value of going on (Rath et al. 2022).
+Both change only densities and chances, which the weights undo, so neither adds bias.
+"""
+
+from pathtracer.backend.language import Float, Int, Ref, Struct, Vec2, Vec3, ti
+from pathtracer.kernels import bsdfs
+from pathtracer.kernels.maths import BELOW_ONE, TINY, mean, unit
+from pathtracer.kernels.tables import Record
+from pathtracer.packing.layout import GUIDE_CELL, GUIDE_SIDE, NONE, words
+
+_UNTAUGHT_SURVIVAL = 2.0  # times the throughput
+_LEAST_LIGHT_CHANCE = 0.1
+_LEAST_SURVIVAL = 0.25  # as a share of the untaught; a cell may not have seen its rare finds yet
+_LONG_PATH = 32  # from here on even a lossless path may end
+_LONG_SURVIVAL = 0.99
+
+
+@ti.dataclass
+class Advice(Struct):
+    cell: Int  # its number, or NONE
+    worth: Float  # to the picture, of light that reaches this vertex
+    guided: Float  # the chance to draw the direction from the cell's bins
+    light_chance: Float
+    survival: Float
+
+
+@ti.func
+def advise(
+    scene: Ref, point: Ref, bsdf: Ref, throughput: Vec3, promise: Float, worth: Float, bounces: Int
+) -> Advice:
+    survival = _UNTAUGHT_SURVIVAL * throughput.max() * promise
+    advice = Advice(NONE, mean(throughput) * worth, 0.0, 1.0, survival)
+    if scene.guide.depth > 0 and bsdf.material.is_broad:
+        advice.cell = _locate(scene, point)
+        cell = _cell(scene, advice)
+        advice.guided = cell.guided * bsdfs.breadth(scene, bsdf)
+        if cell.scatter_value > 0:
+            least = _LEAST_SURVIVAL * ti.min(survival, 1.0)
+            advice.light_chance = ti.math.clamp(
+                advice.worth * cell.light_value, _LEAST_LIGHT_CHANCE, 1.0
+            )
+            advice.survival = ti.max(advice.worth * cell.scatter_value, least)
+    advice.light_chance *= scene.frame.sample_lights * bsdf.material.is_broad
+    advice.survival = ti.min(advice.survival, ti.select(bounces < _LONG_PATH, 1.0, _LONG_SURVIVAL))
+    return advice
+
+
+@ti.func
+def _locate(scene: Ref, point: Ref) -> Int:
+    p, n = point.position, point.normal
+    key = ti.Vector([p.x, p.y, p.z, n.x, n.y, n.z])
+    node = 1
+    for _ in range(scene.guide.depth):
+        split = scene.guide.at("splits", node)
+        node = 2 * node + ti.select(key[split & 7] > ti.bit_cast(split, Float), 1, 0)
+    return node - (1 << scene.guide.depth)
+
+
+def _cell(scene: Ref, advice: Ref) -> Record:
+    address = scene.guide.first_cell + advice.cell * words(GUIDE_CELL)
+    return Record(scene.guide.storage, GUIDE_CELL, address)
+
+
+@ti.func
+def scatter(scene: Ref, advice: Ref, bsdf: Ref, frame: Ref, u: Vec3) -> Ref:
+    """A direction from the cell or from the BSDF, and how much the mixture favours it."""
+    scattered, favour = bsdfs.Scattered(), 1.0
+    if u.x < advice.guided:
+        u.x = ti.min(u.x / advice.guided, BELOW_ONE)
+        scattered.direction, scattered.pdf = frame @ _sample(_cell(scene, advice), u.xy), 1.0
+    else:
+        u.x = ti.min((u.x - advice.guided) / (1 - advice.guided), BELOW_ONE)
+        scattered = bsdfs.choose(scene, bsdf, u)
+        scattered.weight *= 1 / (1 - advice.guided)
+    if scattered.pdf > 0:
+        value, bsdf_pdf = bsdfs.evaluate(scene, bsdf, scattered.direction)
+        pdf = mixed_pdf(scene, advice, bsdf_pdf, scattered.direction @ frame)
+        bsdfs.weigh(scattered, value, pdf)
+        favour = ti.min(pdf / ti.max(bsdf_pdf, TINY), 1e6)
+    return scattered, favour
+
+
+@ti.func
+def mixed_pdf(scene: Ref, advice: Ref, bsdf_pdf: Float, direction: Vec3) -> Float:
+    pdf = bsdf_pdf
+    if advice.guided > 0:
+        pdf += advice.guided * (_pdf(_cell(scene, advice), direction) - bsdf_pdf)
+    return pdf
+
+
+@ti.func
+def _fold(p: Vec2) -> Vec2:
+    """Between the lower half of an octahedron and the corners of its map."""
+    return (1 - ti.abs(p.yx)) * ti.select(p >= 0, Vec2(1), Vec2(-1))
+
+
+@ti.func
+def bin_of(direction: Vec3) -> Int:
+    p = direction.xz * (1 / ti.abs(direction).sum())
+    p = ti.select(direction.y < 0, _fold(p), p)
+    index = ti.math.clamp(ti.cast((p + 1) * (GUIDE_SIDE / 2), Int), 0, GUIDE_SIDE - 1)
+    return index.x * GUIDE_SIDE + index.y
+
+
+@ti.func
+def _sample(cell: Ref, u: Vec2) -> Vec3:
+    row, down = _invert(cell, "rows", 0, u.x)
+    column, across = _invert(cell, "columns", row * GUIDE_SIDE, u.y)
+    p = Vec2(row + down, column + across) * (2 / GUIDE_SIDE) - 1
+    height = 1 - ti.abs(p).sum()
+    p = ti.select(height < 0, _fold(p), p)
+    return unit(Vec3(p.x, height, p.y))
+
+
+@ti.func
+def _pdf(cell: Ref, direction: Vec3) -> Float:
+    index = bin_of(direction)
+    rows, columns = _span(cell, "rows", index >> 4), _span(cell, "columns", index)
+    chance = (rows.y - rows.x) * (columns.y - columns.x)
+    return chance * (GUIDE_SIDE**2 / 4) / ti.abs(direction).sum() ** 3
+
+
+@ti.func
+def _span(cell: Ref, field: Ref, index: Int) -> Vec2:
+    is_first = (index & (GUIDE_SIDE - 1)) == 0
+    return Vec2(ti.select(is_first, 0.0, cell.at(field, index, skip=-1)), cell.at(field, index))
+
+
+@ti.func
+def _invert(cell: Ref, field: Ref, first: Int, u: Float) -> Ref:
+    """The bin in which `u` falls, and how far through it."""
+    shifted = Record(cell.storage, GUIDE_CELL, cell.address + first)
+    index = 0
+    for lane in range(GUIDE_SIDE):
+        index += ti.select(shifted.at(field, lane) <= u, 1, 0)
+    span = _span(shifted, field, index)
+    # Short of the edges, so that rounding cannot move the direction into the next bin.
+    return index, ti.math.clamp((u - span.x) / (span.y - span.x), 1e-5, 1 - 1e-5)

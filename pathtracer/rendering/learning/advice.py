@@ -1,0 +1,100 @@
+"""Turns the cells' tallies into GUIDE_CELL records."""
+
+from functools import cache
+
+import numpy as np
+
+from pathtracer.packing import layout
+from pathtracer.packing.layout import GUIDE_CELL, GUIDE_SIDE
+from pathtracer.rendering.learning.cells import Cells
+from pathtracer.scene.values import Array
+
+_PRIOR_FINDS = 40  # a cell's parent counts for as many of its own finds
+_SEPARATE_CELLS = 8  # pooling stops here, where cells still face one way
+_BLUR, _SHARPEN = 0.3, 1.2
+_MOST_GUIDED = 0.6  # the BSDF keeps the rest, for light that the bins have missed
+_GAINS = (1.2, 2.7)  # over which guiding is faded in
+_NOISE_GAIN = 30  # over the finds: what chance alone would show as a gain
+_LEAST_USEFUL = 0.4  # the share of the noise that has to lie in guided cells
+# Cautious: stratified samples are cleaner than their variance says, and rare finds go unseen.
+_LIGHT_VALUE, _SCATTER_VALUE = 12, 5
+
+
+def advise(cells: Cells, tallies: Array) -> Array | None:
+    """None once it is clear that the guide costs more time than it saves."""
+    bins = tallies[:, layout.TALLY_BINS :].astype(np.float32)
+    totals = bins.sum(axis=1)
+    worth, light, found = tallies[:, : layout.TALLY_BINS].T
+    # As many equal finds as would carry the same noise.
+    finds = np.minimum(totals**2 / np.maximum(found + light, 1e-9), 1e6).astype(np.float32)
+    cosine = _cosine_chances(cells.normals)
+    shares = bins / np.maximum(totals, 1e-20)[:, None]
+    chances, trust = _pool(shares, finds, _PRIOR_FINDS)
+    facing = np.minimum(cosine * (4 * GUIDE_SIDE**2), 1)  # the parent may face another way
+    chances = _blur(chances) ** _SHARPEN * facing + 1e-12
+    chances /= chances.sum(axis=1, keepdims=True)
+
+    # How many times larger the second moment would be without the guide.
+    gain = (chances**2 / (cosine + 0.1 / GUIDE_SIDE**2)).sum(axis=1)
+    guided = np.interp(gain - _NOISE_GAIN / (finds + _PRIOR_FINDS), _GAINS, (0, 1)) * trust
+    is_settled = finds.mean() > 2 * _PRIOR_FINDS
+    if is_settled and (guided * found).sum() < _LEAST_USEFUL * (found + light).sum():
+        return None
+
+    records = np.zeros(len(bins), GUIDE_CELL)
+    records["guided"] = _MOST_GUIDED * guided
+    chances = (0.98 * chances + 0.02 * cosine + 1e-6).reshape(-1, GUIDE_SIDE, GUIDE_SIDE)
+    records["rows"], records["columns"] = _cumulative(chances.sum(axis=2)), _cumulative(chances)
+    if finds.sum() > _PRIOR_FINDS * _SEPARATE_CELLS:
+        moments = np.column_stack([light, found]) / np.maximum(worth, 1e-9)[:, None]
+        values = np.sqrt(_pool(moments, worth, worth.mean() / 2 + 1e-9)[0])
+        records["light_value"] = _LIGHT_VALUE * values[:, 0]
+        records["scatter_value"] = _SCATTER_VALUE * values[:, 1]
+    return records
+
+
+def _pool(values: Array, weights: Array, prior: float) -> tuple[Array, Array]:
+    """Draws each cell's estimate towards its parent's, the more the less it has to go on."""
+    if len(values) <= _SEPARATE_CELLS:
+        return values, weights / (weights + prior)
+    pairs = weights.reshape(-1, 2)
+    joined = (values * weights[:, None]).reshape(len(pairs), 2, -1).sum(axis=1)
+    joined /= np.maximum(pairs.sum(axis=1), 1e-20)[:, None]
+    parents, parents_trust = _pool(joined, pairs.sum(axis=1), prior)
+    own = weights / (weights + prior)
+    pooled = own[:, None] * values + (1 - own[:, None]) * parents.repeat(2, axis=0)
+    return pooled, own + (1 - own) * parents_trust.repeat(2)
+
+
+@cache
+def _bins() -> tuple[Array, Array]:
+    """The direction of the middle of each bin, and its solid angle."""
+    middles = (np.arange(GUIDE_SIDE) + 0.5) * 2 / GUIDE_SIDE - 1
+    p = np.stack(np.meshgrid(middles, middles, indexing="ij"), axis=-1).reshape(-1, 2)
+    height = 1 - np.abs(p).sum(axis=1, keepdims=True)
+    p = np.where(height < 0, (1 - np.abs(p[:, ::-1])) * np.sign(p), p)
+    points = np.hstack([p[:, :1], height, p[:, 1:]]).astype(np.float32)
+    lengths = np.linalg.norm(points, axis=1)
+    return points / lengths[:, None], 4 / GUIDE_SIDE**2 / lengths**3
+
+
+def _cosine_chances(normals: Array) -> Array:
+    """What a matte BSDF would give each bin. A short normal stands for a curved cell."""
+    directions, solid_angles = _bins()
+    spread = 0.02 + 0.5 * np.maximum(1 - (normals**2).sum(axis=1, keepdims=True), 0)
+    cosines = sum(normals[:, [axis]] * directions[:, axis] for axis in range(3))
+    chances = np.maximum(cosines + 2 * spread, 0) * solid_angles + 1e-9
+    return np.asarray(chances / chances.sum(axis=1, keepdims=True))
+
+
+def _blur(chances: Array) -> Array:
+    """Light near a bin's edge shifts into the next as the point moves about its cell."""
+    grid = chances.reshape(-1, GUIDE_SIDE, GUIDE_SIDE)
+    padded = np.pad(grid, ((0, 0), (1, 1), (1, 1)), mode="edge")
+    beside = padded[:, :-2, 1:-1] + padded[:, 2:, 1:-1] + padded[:, 1:-1, :-2] + padded[:, 1:-1, 2:]
+    return np.asarray((1 - _BLUR) * grid + _BLUR / 4 * beside).reshape(len(chances), -1)
+
+
+def _cumulative(chances: Array) -> Array:
+    sums = np.cumsum(chances, axis=-1)
+    return np.asarray(sums / sums[..., -1:])
