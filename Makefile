@@ -29,9 +29,13 @@ format: .venv/.dev  ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-bench: install .venv/.bench  ## Measure efficiency beside Mitsuba 3 (ARGS names cases), and start-up
+bench: install .venv/.bench  ## Run every benchmark (ARGS names the cases to set beside Mitsuba 3)
 	$(BIN)/python -m benchmarks.efficiency $(ARGS)
+	$(BIN)/python -m benchmarks.efficiency many-lights glossy-sky
+	$(BIN)/python -m benchmarks.convergence
+	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.startup
+	$(BIN)/pathtracer bench
 
 references: install  ## Remake the reference images of the regression tests
 	$(BIN)/python -m tests.make_references

@@ -1,19 +1,25 @@
-"""What is rendered, and how a pair of renders is scored."""
+"""What is rendered, and how it is chosen on the command line."""
 
-from dataclasses import dataclass
+import argparse
+import fnmatch
+import tempfile
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from importlib import import_module
+from multiprocessing import get_context
 from pathlib import Path
 
-import numpy as np
-
+from benchmarks.generated import GENERATORS, write_scene
+from pathtracer.benchmark.scoring import Figures
 from pathtracer.formats.toml_lines import tomllib
-from pathtracer.scene.values import Array
 
 MANIFEST = Path(__file__).resolve().parents[2] / "shared" / "cases" / "cases.toml"
 DEFAULT_CASE = "cornell-16"
 WIDTH = 256
 SPP = 256
-SEEDS = (1, 2)
-WARM_UP_SEED = 0
+RENDERERS = ("pathtracer", "mitsuba")
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,7 @@ class Case:
     """What Mitsuba loads. Without it, `scene` is translated."""
     size: tuple[int, int] = (WIDTH, WIDTH)
     max_bounces: int = 16
+    spp: int = SPP
 
 
 def read_cases(manifest: Path = MANIFEST) -> dict[str, Case]:
@@ -42,31 +49,49 @@ def read_cases(manifest: Path = MANIFEST) -> dict[str, Case]:
     return cases
 
 
-def relative_variance(a: Array, b: Array) -> float:
-    """Of one render, estimated from two, without the worst 0.1% of pixels."""
-    a, b = a.astype(np.float64), b.astype(np.float64)
-    per_pixel = ((a - b) ** 2 / 2 / (((a + b) / 2) ** 2 + 0.01)).mean(axis=-1).ravel()
-    return float(np.sort(per_pixel)[: per_pixel.size - per_pixel.size // 1000].mean())
+def add_case_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("cases", nargs="*", metavar="CASE", help="* is a wildcard")
+    parser.add_argument("--spp", type=int, default=SPP, metavar="N", help="samples per pixel")
+    parser.add_argument("--width", type=int, default=WIDTH, metavar="N", help="in pixels")
 
 
-@dataclass(frozen=True)
-class Figures:
-    """One renderer on one case. Times are in seconds."""
+@contextmanager
+def chosen_cases(
+    parser: argparse.ArgumentParser, arguments: argparse.Namespace, defaults: Sequence[str]
+) -> Iterator[dict[str, Case]]:
+    """The cases asked for, or those of `defaults` that exist. Generated files last until exit."""
+    if min(arguments.spp, arguments.width) < 1:
+        parser.error("--spp and --width must be at least 1")
+    stored = read_cases()
+    names = [*stored, *GENERATORS]
+    patterns = arguments.cases or [name for name in defaults if name in names]
+    for pattern in patterns:
+        if not fnmatch.filter(names, pattern):
+            parser.error(f"no case matches {pattern!r}; the choices are {', '.join(names)}")
+    with tempfile.TemporaryDirectory() as folder:
+        cases = {}
+        for name in (name for pattern in patterns for name in fnmatch.filter(names, pattern)):
+            case = stored.get(name) or _generate(name, Path(folder))
+            height = max(round(case.size[1] * arguments.width / case.size[0]), 1)
+            cases[name] = replace(case, size=(arguments.width, height), spp=arguments.spp)
+        yield cases
 
-    load: float
-    compile: float
-    render: float
-    paths: int
-    variance: float
-    mean: float
-    """Of the picture: shows that both renderers drew the same thing."""
 
-    @classmethod
-    def of(cls, images: list[Array], *, load: float, compile: float, render: float) -> "Figures":
-        a, b = images
-        paths = a.shape[0] * a.shape[1] * SPP
-        return cls(load, compile, render, paths, relative_variance(a, b), float((a + b).mean() / 2))
+def _generate(name: str, folder: Path) -> Case:
+    path = write_scene(name, folder)
+    return Case(str(path), path, size=(WIDTH, WIDTH * 3 // 4), max_bounces=8)
 
-    @property
-    def efficiency(self) -> float:
-        return 1 / (self.variance * self.render) if self.variance else float("inf")
+
+def fresh_process() -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(1, mp_context=get_context("spawn"))
+
+
+def measure_apart(renderer: str, cases: Sequence[Case]) -> list[Figures]:
+    """In a process of its own: each renderer brings its own LLVM and its own threads."""
+    with fresh_process() as process:
+        return list(process.map(_measure, [renderer] * len(cases), cases))
+
+
+def _measure(renderer: str, case: Case) -> Figures:
+    figures: Figures = import_module(f"benchmarks.run_{renderer}").measure(case)
+    return figures

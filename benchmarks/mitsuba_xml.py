@@ -22,7 +22,7 @@ def to_mitsuba(scene: Scene, folder: Path) -> Element:
         groups[material.albedo, shape.emission].append(corners)
 
     root = Element("scene", version="3.0.0")
-    root.append(_sensor(scene.camera))
+    root.append(sensor(scene.camera))
     for index, ((albedo, emission), quads) in enumerate(groups.items()):
         path = folder / f"{index}.obj"
         path.write_text(_obj(quads), encoding="ascii")
@@ -30,32 +30,32 @@ def to_mitsuba(scene: Scene, folder: Path) -> Element:
         SubElement(mesh, "string", name="filename", value=path.name)
         SubElement(mesh, "boolean", name="face_normals", value="true")
         bsdf = SubElement(SubElement(mesh, "bsdf", type="twosided"), "bsdf", type="diffuse")
-        SubElement(bsdf, "rgb", name="reflectance", value=_spaced(albedo))
+        SubElement(bsdf, "rgb", name="reflectance", value=spaced(albedo))
         if emission is not None:
             emitter = SubElement(mesh, "emitter", type="area")
-            SubElement(emitter, "rgb", name="radiance", value=_spaced(emission))
+            SubElement(emitter, "rgb", name="radiance", value=spaced(emission))
     return root
 
 
-def _spaced(numbers: Iterable[float]) -> str:
+def spaced(numbers: Iterable[float]) -> str:
     return " ".join(map(str, numbers))
 
 
-def _sensor(camera: Camera) -> Element:
-    sensor = Element("sensor", type="perspective")
-    SubElement(sensor, "float", name="fov", value=str(camera.fov))
-    SubElement(sensor, "string", name="fov_axis", value="y")
+def sensor(camera: Camera) -> Element:
+    element = Element("sensor", type="perspective")
+    SubElement(element, "float", name="fov", value=str(camera.fov))
+    SubElement(element, "string", name="fov_axis", value="y")
     SubElement(
-        SubElement(sensor, "transform", name="to_world"),
+        SubElement(element, "transform", name="to_world"),
         "lookat",
-        origin=_spaced(camera.position),
-        target=_spaced(camera.look_at),
-        up=_spaced(camera.up),
+        origin=spaced(camera.position),
+        target=spaced(camera.look_at),
+        up=spaced(camera.up),
     )
-    return sensor
+    return element
 
 
 def _obj(quads: list[Array]) -> str:
-    vertices = [f"v {_spaced(corner)}\n" for quad in quads for corner in quad]
+    vertices = [f"v {spaced(corner)}\n" for quad in quads for corner in quad]
     faces = [f"f {i} {i + 1} {i + 2}\nf {i} {i + 2} {i + 3}\n" for i in range(1, len(vertices), 4)]
     return "".join(vertices + faces)

@@ -10,8 +10,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 
-from benchmarks.cases import SEEDS, SPP, WARM_UP_SEED, Case, Figures
+from benchmarks.cases import Case
 from benchmarks.mitsuba_xml import to_mitsuba
+from pathtracer.benchmark.scoring import SEEDS, WARM_UP_SEED, Figures
 from pathtracer.formats import load
 from pathtracer.scene.values import Array
 
@@ -31,14 +32,14 @@ def measure(case: Case) -> Figures:
 
     def render(seed: int) -> tuple[Array, float]:
         start = perf_counter()
-        image = np.array(mitsuba.render(scene, spp=SPP, seed=seed))  # the copy waits for the work
+        image = np.array(mitsuba.render(scene, spp=case.spp, seed=seed))  # the copy waits for it
         return image, perf_counter() - start
 
     # The sample count is compiled into the kernel, so only a whole render warms it up.
     _, first = render(WARM_UP_SEED)
     images, seconds = zip(*map(render, SEEDS), strict=True)
     return Figures.of(
-        list(images), load=loading, compile=max(first - mean(seconds), 0), render=mean(seconds)
+        images, case.spp, load=loading, compile=max(first - mean(seconds), 0), render=mean(seconds)
     )
 
 
@@ -63,7 +64,7 @@ def _impose_settings(root: ElementTree.Element, case: Case) -> None:
     integrator = "path" if root.find(".//medium") is None else "volpath"
     _replace(root, "integrator", integrator, max_depth=case.max_bounces + 1)
     for sensor in root.findall("sensor"):
-        _replace(sensor, "sampler", "multijitter", sample_count=SPP)
+        _replace(sensor, "sampler", "multijitter", sample_count=case.spp)
         film = _replace(sensor, "film", "hdrfilm", width=case.size[0], height=case.size[1])
         _replace(film, "rfilter", "box")
     # Mitsuba refuses a default that nothing uses any more.

@@ -1,34 +1,12 @@
 """Pathtracer on a case, with its default settings."""
 
-from statistics import mean
-from time import perf_counter
+from functools import partial
 
-import pathtracer as pt
-from benchmarks.cases import SEEDS, SPP, WARM_UP_SEED, Case, Figures
+from benchmarks.cases import Case
+from pathtracer.benchmark import scoring
+from pathtracer.formats import load
 
 
-def measure(case: Case) -> Figures:
-    load = pt.load  # the first use of a name imports the package, which is not loading a scene
-    start = perf_counter()
-    scene = load(case.scene)
-    reading = perf_counter() - start
-
-    def render(seed: int, spp: int) -> pt.Result:
-        return pt.render(
-            scene,
-            spp=spp,
-            size=case.size,
-            max_bounces=case.max_bounces,
-            seed=seed,
-            filter="box",
-            backend="cpu",
-        )
-
-    warm_up = render(WARM_UP_SEED, spp=4)
-    results = [render(seed, SPP) for seed in SEEDS]
-    return Figures.of(
-        [result.image for result in results],
-        load=reading + warm_up.seconds["load"],
-        compile=warm_up.seconds["compile"],
-        render=mean(result.seconds["render"] for result in results),
-    )
+def measure(case: Case) -> scoring.Figures:
+    settings = {"size": case.size, "max_bounces": case.max_bounces, "backend": "cpu"}
+    return scoring.measure(partial(load, case.scene), case.spp, **settings)

@@ -31,6 +31,11 @@ def _option(flag: str, metavar: str, text: str) -> Any:
     return Option(flag, metavar=metavar, help=text, show_default=False)
 
 
+BackendName = Annotated[
+    str, _option("--backend", "NAME", "auto (the default), cuda, vulkan, metal or cpu.")
+]
+
+
 @dataclass(frozen=True, kw_only=True)
 class RenderOptions:
     """None leaves the choice to the scene."""
@@ -64,9 +69,7 @@ class RenderOptions:
     guiding: Annotated[
         bool | None, Option("--guiding/--no-guiding", help="Learn where the light comes from.")
     ] = None
-    backend: Annotated[
-        str, _option("--backend", "NAME", "auto (the default), cuda, vulkan, metal or cpu.")
-    ] = "auto"
+    backend: BackendName = "auto"
     define: Defines = None
     json: JsonFlag = False
 

@@ -1,0 +1,162 @@
+"""Adaptive sampling, guiding and learnt roulette lower the noise and change nothing else."""
+
+import os
+import subprocess
+import sys
+from functools import cache
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import pathtracer as pt
+from pathtracer.benchmark.scoring import relative_variance
+from pathtracer.packing.layout import FILM_SAMPLES
+from pathtracer.rendering.learning.allocation import allocate, relative_errors
+from tests.physics.stage import AT_THE_ORIGIN, HEAD_ON, SQUARE, card
+from tests.physics.support import STANDARD_ERRORS, assert_mean, polygon_irradiance, render
+
+PLAIN = {"adaptive": False, "guiding": False}
+SMALL = {"size": (48, 32), "backend": "cpu"}
+
+
+def slit_room():
+    """The Cornell box's room, with a false ceiling that hides the lamp but for a slit."""
+    box = pt.load("cornell-box")
+    floor_plan = SQUARE * (1, 1, 400) + (0, 470, 280)
+    spans = [(-50, 20), (200, 600)]
+    panels = [
+        pt.Quad(corners=np.c_[np.repeat(span, 2), floor_plan[:, 1:]], material="white")
+        for span in spans
+    ]
+    lamp = box.shapes[0].replace(emission=1000)
+    camera = pt.Camera(position=(278, 400, 10), look_at=(278, 0, 400), fov=50)
+    return box.replace(shapes=[lamp, *box.shapes[1:6], *panels], camera=camera)
+
+
+def finished(scene, passes, **settings):
+    renderer = pt.Renderer(scene, **{**SMALL, **settings})
+    for spp in passes:
+        renderer.step(spp)
+    return renderer
+
+
+def counts(renderer):
+    return renderer._film.sums[:, FILM_SAMPLES]
+
+
+def is_guided(renderer):
+    return renderer._learner.cells.depth > 0
+
+
+@cache
+def room(seed=0, **settings):
+    return finished(slit_room(), [256], seed=seed, **settings)
+
+
+def test_pass_sizes_change_neither_the_picture_nor_the_counts():
+    pieces = finished(slit_room(), [1, 2, 7, 23, 1, 99, 123])
+    assert is_guided(pieces) and np.ptp(counts(pieces)) > 0
+    assert_array_equal(counts(pieces), counts(room()))
+    assert_allclose(pieces.result().image, room().result().image, rtol=1e-4, atol=1e-6)
+
+
+def test_threads_change_neither_the_picture_nor_the_counts(tmp_path, request):
+    script = (
+        "import sys; from tests.physics.test_learning import *; "
+        "np.savez(sys.argv[1], counts=counts(room()), image=room().result().image)"
+    )
+    path, ours = tmp_path / "alone.npz", room()
+    environment = {**os.environ, "PATHTRACER_THREADS": "1"}
+    command = [sys.executable, "-c", script, path]
+    subprocess.run(command, env=environment, cwd=request.config.rootpath, check=True)
+    with np.load(path) as alone:
+        assert_array_equal(alone["counts"], counts(ours))
+        assert_allclose(alone["image"], ours.result().image, rtol=1e-4, atol=1e-6)
+
+
+@pytest.fixture(scope="module")
+def plain_picture():
+    return finished(slit_room(), [2048], seed=9, **PLAIN).result().image
+
+
+@pytest.mark.parametrize("settings", [{}, {"adaptive": False}, {"guiding": False}], ids=str)
+def test_learning_agrees_with_plain_sampling(plain_picture, settings):
+    learnt = np.mean([room(seed, **settings).result().image for seed in (5, 6, 7, 8)], axis=0)
+    difference = (learnt - plain_picture).mean(axis=-1)
+    error = difference.std() / np.sqrt(difference.size)
+    assert abs(difference.mean()) < STANDARD_ERRORS * error
+    assert error < 0.01 * plain_picture.mean(), "too noisy to tell"
+
+
+def test_the_guide_lowers_the_variance_behind_a_slit():
+    guided = [room(seed, adaptive=False) for seed in (5, 6)]
+    plain = [room(seed, **PLAIN) for seed in (1, 2)]
+    assert all(map(is_guided, guided)) and not any(map(is_guided, plain))
+    with_guide, without = (
+        relative_variance(*(renderer.result().image for renderer in pair))
+        for pair in (guided, plain)
+    )
+    assert with_guide < 0.5 * without
+
+
+def test_the_guide_is_dropped_where_it_does_not_pay():
+    renderer = finished(pt.load("cornell-box"), [2])
+    assert is_guided(renderer)
+    renderer.step(126)
+    assert not is_guided(renderer)
+
+
+def test_adaptive_sampling_is_unbiased_when_bright_paths_are_rare():
+    """One path in 64 finds the lamp, so most pixels look black and clean after 16 samples."""
+    half_side, height = 0.112, 1.0
+    lamp = pt.Quad(corners=SQUARE[::-1] * half_side + (0, height, 0), emission=64)
+    floor = pt.Quad(corners=SQUARE, material=pt.Lambert(albedo=1))
+    scene = pt.Scene(camera=AT_THE_ORIGIN, shapes=[lamp, floor])
+    chance = polygon_irradiance(np.array(lamp.corners)) / np.pi
+    settings = {"size": (96, 96), "strategy": "bsdf", "guiding": False, "max_bounces": 1}
+    renderer = finished(scene, [16], **settings)
+    assert (renderer.result().image == 0).mean() > 0.5
+    renderer.step(112)
+    assert counts(renderer).max() >= 2 * counts(renderer).min()
+    assert_mean(renderer.result().image, 64 * chance, precision=0.01)
+
+
+def test_adaptive_sampling_keeps_the_mean_count():
+    assert counts(room()).mean() == pytest.approx(256, rel=0.02)
+    assert_array_equal(counts(room(1, **PLAIN)), 256)
+
+
+@pytest.mark.parametrize("pixel", [(0, 0), (5, 7), (11, 3)])
+def test_a_pixel_is_judged_by_its_neighbours_alone(pixel):
+    mean, variance = np.random.default_rng(0).uniform(0.1, 1, (2, 12, 12))
+    before = np.array(relative_errors(mean, variance, 0.01))
+    mean[pixel], variance[pixel] = 3, 500
+    after = np.array(relative_errors(mean, variance, 0.01))
+    assert_allclose(after[(..., *pixel)], before[(..., *pixel)], rtol=1e-5)
+    assert (after > 1.5 * before).any()
+
+
+def test_noisier_pixels_get_more_samples_and_none_is_given_up():
+    errors, taken = np.repeat([1e-6, 1, 4], 500), np.full(1500, 16)
+    for spp in 2 ** np.arange(4, 10):
+        taken = allocate(errors, taken, spp, 2 * spp)
+    clean, middling, noisy = taken.reshape(3, -1)
+    assert 1024 / 16 <= clean.min() < middling.mean() < noisy.mean()
+
+
+@pytest.mark.parametrize("size", [(1, 1), (1, 9), (9, 1)])
+def test_the_thinnest_pictures(size):
+    scene = pt.Scene(camera=HEAD_ON.replace(extent=0.1), shapes=[card(emission=2)])
+    assert_allclose(render(scene, size=size, spp=80).image, 2, rtol=1e-5)
+    renderer = finished(slit_room(), [80], size=size)
+    assert np.isfinite(renderer.result().image).all()
+    assert 40 <= counts(renderer).mean() <= 120
+
+
+def test_a_noise_limit_stops_at_the_same_count_for_any_pass_size(monkeypatch):
+    box = pt.load("cornell-box")
+    whole = render(box, noise=0.04, **SMALL)
+    monkeypatch.setattr("pathtracer.rendering.renderer._LONGEST_PASS", 3)
+    assert render(box, noise=0.04, **SMALL).spp == whole.spp > 16
+    assert whole.noise <= 0.04 < render(box, spp=whole.spp * 3 // 4, **SMALL).noise
