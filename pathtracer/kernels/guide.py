@@ -11,7 +11,7 @@ from pathtracer.kernels.maths import BELOW_ONE, TINY, mean, unit
 from pathtracer.kernels.tables import Record
 from pathtracer.packing.layout import GUIDE_CELL, GUIDE_SIDE, NONE, words
 
-_UNTAUGHT_SURVIVAL = 2.0  # times the throughput
+_UNTAUGHT_SURVIVAL = 3.0  # times the throughput
 _LEAST_LIGHT_CHANCE = 0.1
 _LEAST_SURVIVAL = 0.25  # as a share of the untaught; a cell may not have seen its rare finds yet
 _LONG_PATH = 32  # from here on even a lossless path may end

@@ -26,32 +26,43 @@ def render_samples(
     film: Table,
     first_pixel: Int,
     pixels: Int,
-    threads_per_pixel: Int,
+    paths: Int,
 ) -> Void:
     """Takes the samples that `plans` lists for a range of pixels, and adds them to `film`.
 
     On a GPU a pixel is `shared` by a thread for each path. On a CPU one thread takes them all.
     """
     ti.loop_config(block_dim=64)
-    for thread in range(pixels * threads_per_pixel):
-        scene = open_scene(
-            features, ti.static(nodes, leaves, meshes, texels, records), frame, guide
-        )
-        slot = thread % pixels
-        plan = Record(plans, PIXEL_PLAN, slot * words(PIXEL_PLAN))
-        pixel, index, end, worth = (
-            first_pixel + slot,
-            plan.first + thread // pixels,
-            plan.end,
-            plan.worth,
-        )
+    for thread in range(paths if ti.static(shared) else pixels):
+        tables = ti.static(nodes, leaves, meshes, texels, records)
+        scene = open_scene(features, tables, frame, guide)
+        slot = _owner(plans, pixels, thread) if ti.static(shared) else thread
+        plan = _plan(plans, slot)
+        pixel, first, end, worth = first_pixel + slot, plan.first, plan.end, plan.worth
+        if ti.static(shared):
+            first += thread - plan.paths_before
+            end = first + 1
         trail = training.open_trail(tallies, worth, pixel)
-        while index < end:
+        for index in range(first, end):
             sampler = start_sampler(scene.frame.seed, pixel, index)
             sample = begin_sample(film, slot, scene.frame.term_count, shared)
             training.begin(trail, index)
-            u = draw(sampler, 0)
-            trace_path(scene, camera_ray(scene.frame, pixel, u), sampler, sample, trail)
+            ray = camera_ray(scene.frame, pixel, draw(sampler, 0))
+            trace_path(scene, ray, sampler, sample, trail)
             end_sample(sample)
             training.finish(scene, trail, plan, sample.total, shared)
-            index += threads_per_pixel
+
+
+def _plan(plans: Ref, slot: Int) -> Record:
+    return Record(plans, PIXEL_PLAN, slot * words(PIXEL_PLAN))
+
+
+@ti.func
+def _owner(plans: Ref, pixels: Int, path: Int) -> Int:
+    """The pixel that a path belongs to, by bisection."""
+    slot = 0
+    while pixels > 1:
+        half = pixels >> 1
+        slot += ti.select(_plan(plans, slot + half).paths_before <= path, half, 0)
+        pixels -= half
+    return slot

@@ -310,7 +310,7 @@ PIXEL_PLAN = _record(
     first=_INT,  # the range of its sample indices to take
     end=_INT,
     worth=_FLOAT,  # of radiance in this pixel: one over a sample's typical error
-    padding=_INT,
+    paths_before=_INT,  # in all earlier pixels of the launch
     moments="(2,)i8",  # the sums of the samples' brightness and of its square
 )
 MOMENT_UNIT = 2**16

@@ -49,7 +49,7 @@ class Tracer:
         if device is not self._device:
             self._tables = [device.upload(table) for table in (*self._packed.tables, self._frame)]
             self._guide = self._tallies = words = device.upload(np.zeros(1, np.int32))
-            self._launch(device, words, device.upload(np.zeros(1, np.float32)), range(0), 1)
+            self._launch(device, words, device.upload(np.zeros(1, np.float32)), range(0), 0)
             self._device, self._lesson = device, None
         return device
 
@@ -67,6 +67,7 @@ class Tracer:
             plans = lesson.plans(spp, band)
             counts = plans["end"] - plans["first"]
             # Where samples crowd together, the band ends early.
+            plans["paths_before"] = counts.cumsum() - counts
             fitting = np.searchsorted(counts.cumsum(), 2 * self.paths_per_launch) + 1
             band, plans, counts = band[:fitting], plans[:fitting], counts[:fitting]
             yield self._trace_band(device, band, plans, counts, words)
@@ -88,7 +89,7 @@ class Tracer:
     ) -> Band:
         sent = device.upload(plans.view(np.int32))
         film = device.zeros(len(band) * words)
-        self._launch(device, sent, film, band, 1 if device.is_cpu else int(np.ceil(counts.mean())))
+        self._launch(device, sent, film, band, int(counts.sum()))
         sums = device.download(film).reshape(-1, words)
         if (sums[:, FILM_SAMPLES] != counts).any():
             raise BackendError(
@@ -97,9 +98,9 @@ class Tracer:
             )
         return Band(band, sums, device.download(sent).view(PIXEL_PLAN)["moments"])
 
-    def _launch(self, device: Device, plans: Any, film: Any, pixels: range, threads: int) -> None:
+    def _launch(self, device: Device, plans: Any, film: Any, pixels: range, paths: int) -> None:
         device.launch(
             render_samples,
             *(self._packed.features, not device.is_cpu, *self._tables),
-            *(self._guide, self._tallies, plans, film, pixels.start, len(pixels), threads),
+            *(self._guide, self._tallies, plans, film, pixels.start, len(pixels), paths),
         )

@@ -15,6 +15,7 @@ _BLUR, _SHARPEN = 0.3, 1.2
 _MOST_GUIDED = 0.6  # the BSDF keeps the rest, for light that the bins have missed
 _GAINS = (1.2, 2.7)  # over which guiding is faded in
 _NOISE_GAIN = 30  # over the finds: what chance alone would show as a gain
+_FINDS_TO_JUDGE = 10_000
 _LEAST_USEFUL = 0.4  # the share of the noise that has to lie in guided cells
 # Cautious: stratified samples are cleaner than their variance says, and rare finds go unseen.
 _LIGHT_VALUE, _SCATTER_VALUE = 12, 5
@@ -37,8 +38,10 @@ def advise(cells: Cells, tallies: Array) -> Array | None:
     # How many times larger the second moment would be without the guide.
     gain = (chances**2 / (cosine + 0.1 / GUIDE_SIDE**2)).sum(axis=1)
     guided = np.interp(gain - _NOISE_GAIN / (finds + _PRIOR_FINDS), _GAINS, (0, 1)) * trust
-    is_settled = finds.mean() > 2 * _PRIOR_FINDS
-    if is_settled and (guided * found).sum() < _LEAST_USEFUL * (found + light).sum():
+    if (
+        finds.sum() > _FINDS_TO_JUDGE
+        and (guided * found).sum() < _LEAST_USEFUL * (found + light).sum()
+    ):
         return None
 
     records = np.zeros(len(bins), GUIDE_CELL)
