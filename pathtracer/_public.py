@@ -3,7 +3,7 @@
 from pathtracer.errors import BackendError, InputError, SceneWarning
 from pathtracer.formats import load
 from pathtracer.formats.assets import load_image, load_mesh
-from pathtracer.rendering.renderer import Progress, Renderer, render
+from pathtracer.rendering.renderer import Pick, Progress, Renderer, render
 from pathtracer.rendering.result import Result
 from pathtracer.scene import (
     AmbientLight,
@@ -63,6 +63,7 @@ __all__ = [
     "Mirror",
     "OrenNayar",
     "Phong",
+    "Pick",
     "Plastic",
     "PointLight",
     "Principled",

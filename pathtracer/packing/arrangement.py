@@ -62,7 +62,7 @@ class Arrangement:
                 self.shared.append((group, Space.around([part.bounds for part in group.parts])))
         boxes = [part.bounds for part in self.parts]
         for group, space in self.shared:
-            bounds = space.bounds / space.scale + space.center
+            bounds = space.restore(space.bounds)
             boxes += [transform_box(matrix, bounds) for _, matrix in group.copies]
         self.space = Space.around(boxes)
 

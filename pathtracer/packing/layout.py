@@ -4,7 +4,7 @@ A table is a flat array of 32-bit words. A record's address is the index of its 
 All lengths are in the scene's working space (see `space.py`).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import Any
 
@@ -53,6 +53,11 @@ class Features:
     covers: bool = False
     """Some lobes lie under a clear coat or a sheen."""
     media: bool = False
+
+    def covering(self, other: "Features") -> "Features":
+        """With the materials of `other` too, so that its kernel serves for both."""
+        lobes = tuple(sorted({*self.lobes, *other.lobes}))
+        return replace(self, lobes=lobes, most_lobes=max(self.most_lobes, other.most_lobes))
 
 
 # ---- Geometry
@@ -148,6 +153,9 @@ class Lobe(IntEnum):
     PHONG = 8
     BLINN_PHONG = 9
     SHEEN = 10
+
+
+COMMON_MATERIALS = Features(lobes=tuple(k for k in Lobe if k != Lobe.SHEEN), most_lobes=4)
 
 
 class Crossing(IntEnum):
@@ -302,6 +310,16 @@ FRAME = _record(
 # ---- A pixel of the film is these sums, then three for each term
 
 FILM_SAMPLES, FILM_INVALID, FILM_SQUARES, FILM_TERMS = 0, 1, 2, 5
+
+SIGHT = _record(  # what the camera sees first in a pixel
+    coverage=_FLOAT,  # sums over its samples
+    albedo=_VEC3,
+    normal=_VEC3,
+    position=_VEC3,  # of the first sample to hit anything
+    surface=_INT,  # 0 if none has
+    shape=_INT,
+)
+SIGHT_SUMS = 7
 
 # ---- What a render has learnt from its earlier samples, and what it records to learn more.
 # Records are sums of integers, 64 bits in two words, which no order of adding can change.

@@ -18,6 +18,7 @@ from pathtracer.packing.space import Space
 from pathtracer.packing.surfaces import SurfacePacker
 from pathtracer.packing.textures import TexturePacker
 from pathtracer.scene import PointLight, Scene, SpotLight
+from pathtracer.scene.shapes import Surface
 from pathtracer.scene.values import Array
 
 _MOST_WITHOUT_BVH = 6  # leaves and quadrics together
@@ -38,6 +39,8 @@ class PackedScene:
     tables: Tables
     features: Features
     space: Space
+    shapes: dict[int, Surface]
+    """By the address of their SURFACE record."""
 
 
 def pack(scene: Scene) -> PackedScene:
@@ -77,7 +80,8 @@ class _Packer:
             covers=materials.have_covers,
             media=surfaces.any_media,
         )
-        return PackedScene(Tables(*(heap.finish() for heap in self.heaps)), features, self.space)
+        tables = Tables(*(heap.finish() for heap in self.heaps))
+        return PackedScene(tables, features, self.space, surfaces.shapes)
 
     def _pack_geometry(self) -> int:
         """Returns the size of the stack that traversal needs."""

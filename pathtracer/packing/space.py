@@ -34,6 +34,10 @@ class Space:
     def matrix(self) -> Array:
         return scaling(self.scale) @ translation(-self.center)
 
+    def restore(self, points: Array) -> Array:
+        """Back in the scene's own units."""
+        return np.asarray(points / self.scale + self.center)
+
     def point(self, points: object) -> Array:
         return (np.asarray(points, dtype=np.float64) - self.center) * self.scale
 

@@ -14,6 +14,7 @@ from pathtracer.packing.params import Param, fraction, param
 from pathtracer.packing.primitives import Triangles
 from pathtracer.packing.textures import TexturePacker, Use
 from pathtracer.scene import Blend, Glass, Material, Principled, Scene
+from pathtracer.scene.shapes import Surface
 from pathtracer.scene.values import Array
 
 
@@ -21,11 +22,13 @@ class SurfacePacker:
     def __init__(self, scene: Scene, records: Heap, textures: TexturePacker, scale: float) -> None:
         self._scene, self._records, self._textures, self._scale = scene, records, textures, scale
         self.materials = MaterialPacker(records, textures, scale)
+        self.shapes: dict[int, Surface] = {}
         self.any_smooth = self.any_see_through = self.any_media = False
 
     def add(self, part: Part) -> tuple[int, Array, Emitter | None]:
         shape, form = part.shape, part.form
         address, surface = self._records.allocate(SURFACE, 1)
+        self.shapes[address] = shape
         front, back = self._scene.material_of(shape), self._scene.material_of(shape, back=True)
         emission, opacity = param(shape.emission or 0, Use.COLOUR), fraction(front.opacity)
         fields: dict[str, Any] = {

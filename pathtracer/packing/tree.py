@@ -1,5 +1,6 @@
 """Wide trees over boxes, for rays and for lights."""
 
+import hashlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,10 +26,27 @@ class Tree:
     """The most children that a depth-first walk has to put off at once."""
 
 
+_MOST_TO_REMEMBER = 3_000_000  # items, in all recent trees
+_recent: dict[bytes, Tree] = {}
+
+
 def build_tree(boxes: Array, solitary: Array) -> Tree:
     """`boxes` is (n, 2, 3) float32. A leaf holds one solitary item, or up to WIDTH others."""
     if len(boxes) <= WIDTH and solitary.all():
         return _single_node(boxes)
+    if len(boxes) > _MOST_TO_REMEMBER:
+        return _build(boxes, solitary)
+    # Editing a material, or sweeping a parameter, packs the same geometry again.
+    digest = hashlib.sha1(np.ascontiguousarray(boxes), usedforsecurity=False)
+    digest.update(np.packbits(solitary))
+    key = digest.digest()
+    _recent[key] = _recent.pop(key, None) or _build(boxes, solitary)
+    while sum(len(tree.order) + 1000 for tree in _recent.values()) > _MOST_TO_REMEMBER + 1000:
+        del _recent[next(iter(_recent))]
+    return _recent[key]
+
+
+def _build(boxes: Array, solitary: Array) -> Tree:
     from pathtracer.packing import sah  # Numba takes a while to load
 
     items = boxes.reshape(-1, 6).astype(np.float32)

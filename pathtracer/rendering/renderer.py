@@ -3,22 +3,26 @@
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pathtracer.backend import choose
 from pathtracer.errors import InputError, SceneWarning
-from pathtracer.packing.frame import pack_frame, term_count
-from pathtracer.packing.pack import pack
-from pathtracer.rendering.film import Film
+from pathtracer.packing.frame import pack_frame
+from pathtracer.packing.layout import COMMON_MATERIALS, Features
+from pathtracer.packing.pack import PackedScene, pack
+from pathtracer.rendering.exposure import Exposure
 from pathtracer.rendering.interrupts import uninterrupted
-from pathtracer.rendering.learning.learner import Learner
 from pathtracer.rendering.limits import Limits, override
 from pathtracer.rendering.result import Result
 from pathtracer.scene import Scene, Settings
+from pathtracer.scene.settings import MAX_SPP
+from pathtracer.scene.shapes import Surface
+from pathtracer.scene.values import Array, Triple, triple
 
-_LONGEST_PASS = 256  # samples; more would lose digits in the device's float32 sums
+if TYPE_CHECKING:
+    from pathtracer.rendering.tracer import Tracer
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,31 +35,55 @@ class Progress:
     paths_per_second: float
 
 
-class Renderer:
-    """Gathers samples of a scene. Keyword arguments are `Settings`, and beat the scene's own."""
+@dataclass(frozen=True, kw_only=True)
+class Pick:
+    """What a pixel shows."""
 
-    def __init__(self, scene: Scene, *, backend: str = "auto", **settings: Any) -> None:
+    shape: Surface
+    index: int
+    """In the scene's `shapes`: of the shape, or of the instance that holds it."""
+    position: Triple
+
+
+class Renderer:
+    """Gathers samples of a scene. Keyword arguments are `Settings`, and beat the scene's own.
+
+    An `editable` one compiles all common materials at once, so that `restart` need not wait.
+    """
+
+    def __init__(
+        self, scene: Scene, *, backend: str = "auto", editable: bool = False, **settings: Any
+    ) -> None:
+        self._backend = choose(backend)
+        self._spare = COMMON_MATERIALS if editable else Features()
+        self._overrides: dict[str, Any] = {}
+        self._begin(scene, settings, None)
+
+    def restart(self, scene: Scene | None = None, **settings: Any) -> None:
+        """Drops the samples, to render another scene or with other settings.
+
+        Settings given earlier still hold. A change of camera or settings alone packs nothing anew.
+        """
+        scene = self._scene if scene is None else scene
+        is_kept = isinstance(scene, Scene) and _same_contents(scene, self._scene)
+        self._begin(scene, settings, self._tracer if is_kept else None)
+
+    def _begin(self, scene: Scene, changes: dict[str, Any], tracer: "Tracer | None") -> None:
         if not isinstance(scene, Scene):
             raise InputError(f"expected a Scene, not {scene!r}; `pathtracer.load` reads one")
-        self._seconds = {"load": 0.0, "compile": 0.0, "render": 0.0}
-        self._settings = override(scene.render, settings)
-        with self._timed("compile"):
-            self._backend = choose(backend)
-            from pathtracer.rendering.tracer import Tracer  # loads Taichi
-        with self._timed("load"):
-            packed = pack(scene)
-            frame = pack_frame(scene.camera, self._settings, packed.space)
-        if not scene.shapes:
-            warnings.warn("the scene has no shapes", SceneWarning, stacklevel=2)
-        if not packed.features.lights:
-            message = "the scene has no light, so the picture is black; add one, or an `emission`"
-            warnings.warn(message, SceneWarning, stacklevel=2)
-        self._tracer = Tracer(packed, self._backend, frame)
-        try:
-            self._film = Film(self._settings.size, term_count(self._settings))
-            self._learner = Learner(self._settings)
-        except MemoryError:
-            raise InputError("the film does not fit in memory; lower the size or terms") from None
+        overrides = self._overrides | changes
+        settings, began = override(scene.render, overrides), perf_counter()
+        from pathtracer.rendering.tracer import Tracer  # loads Taichi
+
+        imported = perf_counter()
+        packed = tracer.packed if tracer else _pack(scene, self._spare)
+        frame, exposure = pack_frame(scene.camera, settings, packed.space), Exposure(settings)
+        self._tracer = tracer or Tracer(packed, self._backend, frame)
+        self._tracer.aim(frame)
+        self._scene, self._settings, self._overrides = scene, settings, overrides
+        self._exposure, self._film = exposure, exposure.film
+        loading = perf_counter() - imported
+        self._seconds = {"load": loading, "compile": imported - began, "render": 0.0}
 
     @property
     def backend(self) -> str:
@@ -73,6 +101,41 @@ class Renderer:
     def spp(self) -> int:
         """The samples per pixel so far."""
         return self._film.spp
+
+    @property
+    def noise(self) -> float:
+        """As `Result.noise`, from a spread of pixels."""
+        return self._film.noise()
+
+    @property
+    def bounds(self) -> Array:
+        """The lowest and the highest corner of the scene's shapes."""
+        space = self._tracer.packed.space
+        return space.restore(space.bounds)
+
+    def work(self, seconds: float) -> None:
+        """Renders for about this long, even if that leaves some pixels a sample ahead of others."""
+        with self._timed("compile"):
+            self._tracer.prepare()
+        end = perf_counter() + seconds
+        with uninterrupted(), self._timed("render"):
+            self._exposure.add(self._tracer, MAX_SPP, seconds)
+            while (left := end - perf_counter()) > seconds / 3:
+                self._exposure.add(self._tracer, MAX_SPP, left)
+
+    def pick(self, x: int, y: int) -> Pick | None:
+        """What the pixel `x` from the left and `y` from the top shows; None for the sky."""
+        width, height = self._settings.size
+        if not (0 <= x < width and 0 <= y < height):
+            raise InputError(f"there is no pixel {x}, {y} in a picture of {width}x{height}")
+        ((_, (sight,)),) = self._tracer.look(range(y * width + x, y * width + x + 1), 1)
+        if not sight["surface"]:
+            return None
+        packed = self._tracer.packed
+        position = triple(packed.space.restore(sight["position"]))
+        return Pick(
+            shape=packed.shapes[sight["surface"]], index=int(sight["shape"]), position=position
+        )
 
     def step(self, spp: int = 1) -> None:
         """Adds `spp` samples to each pixel."""
@@ -96,10 +159,8 @@ class Renderer:
         began, first, pixels = perf_counter(), self.spp, len(self._film.sums)
         seconds = 0.0
         while limits.fraction(self._film, seconds) < 1:
-            affordable = min(self._tracer.paths_per_launch // pixels, _LONGEST_PASS)
-            count = min(affordable, limits.room(self.spp, self.spp - first, seconds))
             with uninterrupted(), self._timed("render"):
-                self._add_pass(max(count, 1))
+                self._exposure.add(self._tracer, limits.room(self.spp, self.spp - first, seconds))
             seconds = perf_counter() - began
             if progress:
                 progress(
@@ -107,7 +168,7 @@ class Renderer:
                         spp=self.spp,
                         fraction=limits.fraction(self._film, seconds),
                         seconds=seconds,
-                        noise=self._film.noise(),
+                        noise=self.noise,
                         paths_per_second=(self.spp - first) * pixels / seconds,
                     )
                 )
@@ -128,24 +189,32 @@ class Renderer:
             seconds=dict(self._seconds),
         )
 
-    def _add_pass(self, count: int) -> None:
-        film, learner = self._film, self._learner
-        if film.spp == learner.lesson.end:
-            learner.advance()
-        spp = range(film.spp, min(film.spp + count, learner.lesson.end))
-        for band in self._tracer.trace(learner.lesson, spp, *film.sums.shape):
-            rows = slice(band.pixels.start, band.pixels.stop)
-            film.sums[rows] += band.sums
-            if len(learner.moments):
-                learner.moments[rows] += band.moments
-        learner.tallies += self._tracer.take_tallies()
-        film.spp = spp.stop
-
     @contextmanager
     def _timed(self, task: str) -> Iterator[None]:
         began = perf_counter()
         yield
         self._seconds[task] += perf_counter() - began
+
+
+def _pack(scene: Scene, spare: Features) -> PackedScene:
+    packed = pack(scene)
+    if not scene.shapes:
+        warnings.warn("the scene has no shapes", SceneWarning, stacklevel=4)
+    if not packed.features.lights:
+        message = "the scene has no light, so the picture is black; add one, or an `emission`"
+        warnings.warn(message, SceneWarning, stacklevel=4)
+    return replace(packed, features=packed.features.covering(spare))
+
+
+def _same_contents(a: Scene, b: Scene) -> bool:
+    """Whether they hold the very same objects, whatever their cameras and settings."""
+
+    def contents(scene: Scene) -> list[object]:
+        named = [*scene.materials.items(), *scene.groups.items()]
+        parts = [*scene.shapes, *scene.lights]
+        return [*map(id, parts), *((name, id(value)) for name, value in named)]
+
+    return contents(a) == contents(b)
 
 
 def render(

@@ -1,4 +1,4 @@
-"""Runs the render kernel on a device, in launches of a safe length."""
+"""Runs the kernels on a device, in launches of a safe length."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,16 +11,18 @@ from pathtracer.backend import Availability
 from pathtracer.backend.runtime import Device, start
 from pathtracer.errors import BackendError
 from pathtracer.kernels.launch import render_samples
-from pathtracer.packing.layout import FILM_SAMPLES, PIXEL_PLAN
+from pathtracer.kernels.layers import look
+from pathtracer.packing.layout import FILM_SAMPLES, PIXEL_PLAN, SIGHT, words
 from pathtracer.packing.pack import PackedScene
 from pathtracer.rendering.learning.learner import Lesson
 from pathtracer.scene.values import Array
 
 # A launch's seconds and its fewest paths. A CPU likes many samples of a pixel in a row. A GPU must
 # stay far below the display's watchdog, and Taichi starts this many threads on it regardless.
-_CPU_LAUNCH, _GPU_LAUNCH = (0.4, 2**13), (0.1, 2**17)
+_CPU_LAUNCH, _GPU_LAUNCH = (0.4, 2**11), (0.1, 2**17)
 _MOST_PATHS = 2**26
-_FILM_WORDS = 2**24  # 64 MiB, half of what Vulkan promises for a buffer
+_BUFFER_WORDS = 2**24  # 64 MiB, half of what Vulkan promises for a buffer
+_SIGHTS_AT_ONCE = 8  # samples for each thread
 
 
 @dataclass(frozen=True)
@@ -34,47 +36,63 @@ class Band:
 
 class Tracer:
     def __init__(self, packed: PackedScene, backend: Availability, frame: Array) -> None:
-        self._packed, self._backend, self._frame = packed, backend, frame
+        self.packed, self._backend, self._frame = packed, backend, frame
         self._device: Device | None = None
         self._lesson: Lesson | None = None
         self._tables: list[Any] = []
         self._guide: Any = None
         self._tallies: Any = None
         self._seconds, self._fewest_paths = _CPU_LAUNCH if backend.name == "cpu" else _GPU_LAUNCH
-        self.paths_per_launch = self._fewest_paths
+        self._paths_per_second = 1e5
+
+    def affordable_paths(self, seconds: float | None = None) -> int:
+        """For one launch, or for a shorter time."""
+        paths = self._paths_per_second * min(seconds or self._seconds, self._seconds)
+        return int(min(max(paths, self._fewest_paths), _MOST_PATHS))
+
+    def aim(self, frame: Array) -> None:
+        self._frame = frame
+        if self._device is not None:
+            self._tables[-1] = self.prepare().upload(frame)
 
     def prepare(self) -> Device:
         """Uploads and compiles; again if another backend has run in this process since."""
         device = start(self._backend)
         if device is not self._device:
-            self._tables = [device.upload(table) for table in (*self._packed.tables, self._frame)]
-            self._guide = self._tallies = words = device.upload(np.zeros(1, np.int32))
-            self._launch(device, words, device.upload(np.zeros(1, np.float32)), range(0), 0)
+            self._tables = [device.upload(table) for table in (*self.packed.tables, self._frame)]
+            self._guide = self._tallies = nothing = device.upload(np.zeros(1, np.int32))
+            self._launch(device, nothing, device.zeros(1), range(0), 0)
             self._device, self._lesson = device, None
         return device
 
-    def trace(self, lesson: Lesson, spp: range, pixels: int, words: int) -> Iterator[Band]:
-        """Takes all pixels from one mean sample count to another, a band at a time."""
-        device, done = self.prepare(), 0
+    def trace(
+        self,
+        lesson: Lesson,
+        spp: range,
+        pixels: range,
+        film_words: int,
+        seconds: float | None = None,
+    ) -> Iterator[Band]:
+        """Takes the pixels from one mean sample count to another, a launch at a time."""
+        device = self.prepare()
         if lesson is not self._lesson:
             self._lesson, self._guide = lesson, device.upload(lesson.guide)
             self._tallies = device.upload(np.zeros(2 * lesson.tally_count, np.int32))
-        while done < pixels:
-            began = perf_counter()
-            most = max(1, min(self.paths_per_launch // len(spp), _FILM_WORDS // words))
-            bands = -((done - pixels) // most)
-            band = range(done, done - (done - pixels) // bands)
-            plans = lesson.plans(spp, band)
+        while pixels:
+            began, paths = perf_counter(), self.affordable_paths(seconds)
+            most = max(1, min(paths // len(spp), _BUFFER_WORDS // film_words))
+            bands = -(-len(pixels) // most)
+            plans = lesson.plans(spp, pixels[: -(-len(pixels) // bands)])
             counts = plans["end"] - plans["first"]
-            # Where samples crowd together, the band ends early.
             plans["paths_before"] = counts.cumsum() - counts
-            fitting = np.searchsorted(counts.cumsum(), 2 * self.paths_per_launch) + 1
-            band, plans, counts = band[:fitting], plans[:fitting], counts[:fitting]
-            yield self._trace_band(device, band, plans, counts, words)
-            rate = counts.sum() / (perf_counter() - began)
-            limit = min(4 * self.paths_per_launch, _MOST_PATHS)
-            self.paths_per_launch = int(min(max(rate * self._seconds, self._fewest_paths), limit))
-            done = band.stop
+            # Where samples crowd together, the band ends early.
+            size = int(np.searchsorted(plans["paths_before"], 2 * paths))
+            band = self._trace_band(device, pixels[:size], plans[:size], counts[:size], film_words)
+            if counts[:size].sum() > min(paths / 2, self._fewest_paths):
+                rate = counts[:size].sum() / (perf_counter() - began)
+                self._paths_per_second = min(rate, 4 * self._paths_per_second)
+            yield band
+            pixels = pixels[size:]
 
     def take_tallies(self) -> Array | int:
         """What the cells have recorded since the last call."""
@@ -84,13 +102,24 @@ class Tracer:
         self._tallies.fill(0)
         return tallies
 
+    def look(self, pixels: range, spp: int) -> Iterator[tuple[range, Array]]:
+        """SIGHT records from the first `spp` samples of the pixels, a band at a time."""
+        device = self.prepare()
+        size = min(self.affordable_paths() // 2, _BUFFER_WORDS // words(SIGHT))
+        for first in range(0, len(pixels), size):
+            band = pixels[first : first + size]
+            sights = device.upload(np.zeros(len(band), SIGHT).view(np.int32))
+            for sample in range(0, spp, _SIGHTS_AT_ONCE):
+                ranges = band.start, len(band), sample, min(spp - sample, _SIGHTS_AT_ONCE)
+                device.launch(look, self.packed.features, *self._tables, sights, *ranges)
+            yield band, device.download(sights).view(SIGHT)
+
     def _trace_band(
-        self, device: Device, band: range, plans: Array, counts: Array, words: int
+        self, device: Device, band: range, plans: Array, counts: Array, film_words: int
     ) -> Band:
-        sent = device.upload(plans.view(np.int32))
-        film = device.zeros(len(band) * words)
+        sent, film = device.upload(plans.view(np.int32)), device.zeros(len(band) * film_words)
         self._launch(device, sent, film, band, int(counts.sum()))
-        sums = device.download(film).reshape(-1, words)
+        sums = device.download(film).reshape(-1, film_words)
         if (sums[:, FILM_SAMPLES] != counts).any():
             raise BackendError(
                 f"{self._backend.device} dropped samples, as it does when the display "
@@ -101,6 +130,6 @@ class Tracer:
     def _launch(self, device: Device, plans: Any, film: Any, pixels: range, paths: int) -> None:
         device.launch(
             render_samples,
-            *(self._packed.features, not device.is_cpu, *self._tables),
+            *(self.packed.features, not device.is_cpu, *self._tables),
             *(self._guide, self._tallies, plans, film, pixels.start, len(pixels), paths),
         )

@@ -1,0 +1,79 @@
+"""What the camera sees first: the layers that compositing and denoising need."""
+
+from pathtracer.backend.language import Int, Ref, Table, Vec3, Void, ti
+from pathtracer.kernels import bsdfs
+from pathtracer.kernels.camera import camera_ray
+from pathtracer.kernels.maths import unit
+from pathtracer.kernels.sampler import draw, start_sampler
+from pathtracer.kernels.shading import material_at, shading_frame
+from pathtracer.kernels.surface import leave
+from pathtracer.kernels.tables import open_scene, real
+from pathtracer.kernels.visibility import next_surface
+from pathtracer.packing.layout import NONE, SIGHT, SIGHT_SUMS, offset, words
+
+_MOST_MIRRORS = 6
+
+
+@ti.kernel
+def look(
+    features: Ref,
+    nodes: Table,
+    leaves: Table,
+    meshes: Table,
+    texels: Table,
+    records: Table,
+    frame: Table,
+    sights: Table,
+    first_pixel: Int,
+    pixels: Int,
+    first_sample: Int,
+    samples: Int,
+) -> Void:
+    """Adds to a SIGHT record for each pixel. The rays are those of the picture's own samples."""
+    ti.loop_config(block_dim=64)
+    for slot in range(pixels):
+        scene = open_scene(
+            features, ti.static(nodes, leaves, meshes, texels, records), frame, frame
+        )
+        for index in range(first_sample, first_sample + samples):
+            _add_sight(scene, sights, slot * words(SIGHT), first_pixel + slot, index)
+
+
+@ti.func
+def _add_sight(scene: Ref, sights: Ref, address: Int, pixel: Int, index: Int) -> None:
+    sampler = start_sampler(scene.frame.seed, pixel, index)
+    ray = camera_ray(scene.frame, pixel, draw(sampler, 0))
+    albedo, normal, covered = Vec3(1), Vec3(0), 0.0
+    # Mirrors and glass show the albedo of what is seen in them, which keeps it sharp if denoised.
+    for bounces in range(_MOST_MIRRORS):
+        point = next_surface(scene, ray, bounces == 0, sampler)
+        if point.surface == NONE:
+            break
+        material = material_at(scene, point)
+        frame = shading_frame(scene, point, material, -ray.direction)
+        if bounces == 0:
+            covered, normal = 1.0, Vec3(frame[2, 0], frame[2, 1], frame[2, 2])
+            if sights[address + offset(SIGHT, "surface")] == 0:
+                _note_surface(sights, address, point)
+        bsdf = bsdfs.load(scene, material, frame @ -ray.direction, frame @ point.shading_normal)
+        u = draw(sampler, bounces + 1)
+        scattered = bsdfs.sample(scene, bsdf, Vec3(u[2], u[3], u[4]))
+        albedo *= scattered.weight
+        if scattered.pdf > 0 or albedo.max() <= 0:
+            break
+        goes_through = scattered.direction.z < 0
+        albedo *= ti.select(goes_through, material.compression, 1.0)
+        ray = leave(point, unit(scattered.direction @ frame), goes_through)
+    albedo *= covered
+    sums = ti.Vector([covered, albedo.x, albedo.y, albedo.z, normal.x, normal.y, normal.z])
+    for k in ti.static(range(SIGHT_SUMS)):
+        sights[address + k] = ti.bit_cast(real(sights, address + k) + sums[k], Int)
+
+
+@ti.func
+def _note_surface(sights: Ref, address: Int, point: Ref) -> None:
+    """One sample's, since a mean of two objects would be neither."""
+    sights[address + offset(SIGHT, "surface")] = point.surface
+    sights[address + offset(SIGHT, "shape")] = point.shape
+    for axis in ti.static(range(3)):
+        sights[address + offset(SIGHT, "position") + axis] = ti.bit_cast(point.position[axis], Int)
