@@ -4,6 +4,7 @@ from pathtracer.backend.language import Int, Ref, Table, Vec3, Void, ti
 from pathtracer.kernels import bsdfs
 from pathtracer.kernels.camera import camera_ray
 from pathtracer.kernels.maths import unit
+from pathtracer.kernels.ray import Ray
 from pathtracer.kernels.sampler import draw, start_sampler
 from pathtracer.kernels.shading import material_at, shading_frame
 from pathtracer.kernels.surface import leave
@@ -17,6 +18,7 @@ _MOST_MIRRORS = 6
 @ti.kernel
 def look(
     features: Ref,
+    shaded: Ref,
     nodes: Table,
     leaves: Table,
     meshes: Table,
@@ -29,20 +31,26 @@ def look(
     first_sample: Int,
     samples: Int,
 ) -> Void:
-    """Adds to a SIGHT record for each pixel. The rays are those of the picture's own samples."""
+    """Adds to a SIGHT record for each pixel. The rays are those of the picture's own samples.
+
+    Unless `shaded`, which takes longer to compile, it finds only the surface and the position.
+    """
     ti.loop_config(block_dim=64)
     for slot in range(pixels):
         scene = open_scene(
             features, ti.static(nodes, leaves, meshes, texels, records), frame, frame
         )
         for index in range(first_sample, first_sample + samples):
-            _add_sight(scene, sights, slot * words(SIGHT), first_pixel + slot, index)
+            sampler = start_sampler(scene.frame.seed, first_pixel + slot, index)
+            ray = camera_ray(scene.frame, first_pixel + slot, draw(sampler, 0))
+            if ti.static(shaded):
+                _add_sight(scene, sights, slot * words(SIGHT), ray, sampler)
+            else:
+                _note_surface(sights, slot * words(SIGHT), next_surface(scene, ray, True, sampler))
 
 
 @ti.func
-def _add_sight(scene: Ref, sights: Ref, address: Int, pixel: Int, index: Int) -> None:
-    sampler = start_sampler(scene.frame.seed, pixel, index)
-    ray = camera_ray(scene.frame, pixel, draw(sampler, 0))
+def _add_sight(scene: Ref, sights: Ref, address: Int, ray: Ray, sampler: Ref) -> None:
     albedo, normal, covered = Vec3(1), Vec3(0), 0.0
     # Mirrors and glass show the albedo of what is seen in them, which keeps it sharp if denoised.
     for bounces in range(_MOST_MIRRORS):
@@ -53,8 +61,7 @@ def _add_sight(scene: Ref, sights: Ref, address: Int, pixel: Int, index: Int) ->
         frame = shading_frame(scene, point, material, -ray.direction)
         if bounces == 0:
             covered, normal = 1.0, Vec3(frame[2, 0], frame[2, 1], frame[2, 2])
-            if sights[address + offset(SIGHT, "surface")] == 0:
-                _note_surface(sights, address, point)
+            _note_surface(sights, address, point)
         bsdf = bsdfs.load(scene, material, frame @ -ray.direction, frame @ point.shading_normal)
         u = draw(sampler, bounces + 1)
         scattered = bsdfs.sample(scene, bsdf, Vec3(u[2], u[3], u[4]))
@@ -73,7 +80,9 @@ def _add_sight(scene: Ref, sights: Ref, address: Int, pixel: Int, index: Int) ->
 @ti.func
 def _note_surface(sights: Ref, address: Int, point: Ref) -> None:
     """One sample's, since a mean of two objects would be neither."""
-    sights[address + offset(SIGHT, "surface")] = point.surface
-    sights[address + offset(SIGHT, "shape")] = point.shape
-    for axis in ti.static(range(3)):
-        sights[address + offset(SIGHT, "position") + axis] = ti.bit_cast(point.position[axis], Int)
+    if point.surface != NONE and sights[address + offset(SIGHT, "surface")] == 0:
+        sights[address + offset(SIGHT, "surface")] = point.surface
+        sights[address + offset(SIGHT, "shape")] = point.shape
+        first = address + offset(SIGHT, "position")
+        for axis in ti.static(range(3)):
+            sights[first + axis] = ti.bit_cast(point.position[axis], Int)

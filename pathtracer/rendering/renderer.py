@@ -128,7 +128,9 @@ class Renderer:
         width, height = self._settings.size
         if not (0 <= x < width and 0 <= y < height):
             raise InputError(f"there is no pixel {x}, {y} in a picture of {width}x{height}")
-        ((_, (sight,)),) = self._tracer.look(range(y * width + x, y * width + x + 1), 1)
+        ((_, (sight,)),) = self._tracer.look(
+            range(y * width + x, y * width + x + 1), 1, shaded=False
+        )
         if not sight["surface"]:
             return None
         packed = self._tracer.packed

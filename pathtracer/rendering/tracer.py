@@ -102,7 +102,7 @@ class Tracer:
         self._tallies.fill(0)
         return tallies
 
-    def look(self, pixels: range, spp: int) -> Iterator[tuple[range, Array]]:
+    def look(self, pixels: range, spp: int, shaded: bool) -> Iterator[tuple[range, Array]]:
         """SIGHT records from the first `spp` samples of the pixels, a band at a time."""
         device = self.prepare()
         size = min(self.affordable_paths() // 2, _BUFFER_WORDS // words(SIGHT))
@@ -111,7 +111,7 @@ class Tracer:
             sights = device.upload(np.zeros(len(band), SIGHT).view(np.int32))
             for sample in range(0, spp, _SIGHTS_AT_ONCE):
                 ranges = band.start, len(band), sample, min(spp - sample, _SIGHTS_AT_ONCE)
-                device.launch(look, self.packed.features, *self._tables, sights, *ranges)
+                device.launch(look, self.packed.features, shaded, *self._tables, sights, *ranges)
             yield band, device.download(sights).view(SIGHT)
 
     def _trace_band(
