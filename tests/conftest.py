@@ -18,11 +18,23 @@ def backend(request):
     return name
 
 
-@pytest.hookimpl(trylast=True)
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Vulkan goes last, because a change of backend restarts Taichi and recompiles everything."""
+    """Compiling is most of the cost, so tests that share kernels go to one worker together.
 
-    def runs_on_vulkan(item):
-        return hasattr(item, "callspec") and item.callspec.params.get("backend") == "vulkan"
-
+    Vulkan's go last there, because a change of backend restarts Taichi and recompiles everything.
+    """
+    for item in items:
+        if runs_on_vulkan(item):
+            item.add_marker(pytest.mark.xdist_group("vulkan"))
+            if item.get_closest_marker("large_kernel"):
+                item.add_marker(pytest.mark.slow)
+        elif "tests.physics.stage" in item.path.read_text(encoding="utf-8"):
+            item.add_marker(pytest.mark.xdist_group("stage"))
+        else:
+            item.add_marker(pytest.mark.xdist_group(item.path.stem))
     items.sort(key=runs_on_vulkan)
+
+
+def runs_on_vulkan(item):
+    return hasattr(item, "callspec") and item.callspec.params.get("backend") == "vulkan"

@@ -26,8 +26,9 @@ def test_recording_terms_does_not_change_the_picture(box):
 
 @pytest.mark.parametrize("bounces", range(5))
 def test_a_bounce_limit_gives_the_partial_sum(box, bounces):
-    partial_sum = sum(render(box).terms[: bounces + 1])
-    assert_allclose(render(box, max_bounces=bounces).image, partial_sum, rtol=1e-4, atol=1e-6)
+    same_samples = {"adaptive": False, "guiding": False}  # each would learn something else
+    partial_sum = sum(render(box, **same_samples).terms[: bounces + 1])
+    assert_allclose(render(box, max_bounces=bounces, **same_samples).image, partial_sum, rtol=1e-4, atol=1e-6)
 
 
 def test_the_size_of_passes_does_not_change_the_picture(box, backend):
@@ -89,7 +90,7 @@ def test_an_edge_is_blurred_by_the_integral_of_the_filter(name, edge):
 
 
 def test_the_variance_of_a_partly_covered_pixel_is_binomial():
-    result = edge_picture(0.25, filter="box", spp=64)
+    result = edge_picture(0.25, filter="box", spp=64, adaptive=False)
     covered = result.image
     assert covered[:, SIDE // 2].mean() == pytest.approx(0.75, abs=0.02)
     assert_allclose(result.variance, covered * (1 - covered) / 63, rtol=1e-3, atol=1e-7)
