@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathtracer.backend.cache import kernel_cache
+from pathtracer.backend.collector import collector_paused
 from pathtracer.backend.language import Float, ti
 from pathtracer.backend.survey import Availability, cpu_threads
 from pathtracer.errors import BackendError
@@ -48,7 +49,8 @@ class Device:
         with warnings.catch_warnings():
             # Kernels call plain Python while they compile, to address records.
             warnings.filterwarnings("ignore", ".*Calling non-taichi function", SyntaxWarning)
-            kernel(*arguments)
+            with collector_paused():
+                kernel(*arguments)
 
     def download(self, buffer: Any) -> NDArray[Any]:
         """The buffer's contents, valid until the next launch."""

@@ -9,25 +9,38 @@ _BRIGHTEST_SQUARED = 1e17  # keeps the sum of squares finite
 
 
 @ti.func
-def begin_sample(film: Ref, slot: Int, term_count: Int, shared: Ref) -> Ref:
+def begin_sample(scene: Ref, film: Ref, slot: Int, shared: Ref) -> Ref:
     """`shared` says whether other threads add to the same pixel."""
-    address, last_term = slot * (FILM_TERMS + 3 * term_count), term_count - 1
+    terms = scene.frame.term_count
+    address = slot * (FILM_TERMS + 3 * (terms + scene.frame.group_count))
     total, invalid = Vec3(0), 0.0
     return Bundle(
-        film=film, address=address, last_term=last_term, shared=shared, total=total, invalid=invalid
+        film=film,
+        shared=shared,
+        has_groups=scene.features.light_groups,
+        address=address,
+        terms=terms,
+        total=total,
+        invalid=invalid,
     )
 
 
 @ti.func
-def add_light(sample: Ref, term: Int, radiance: Vec3) -> None:
-    """Records light that scattered `term` times on its way to the camera."""
+def add_light(sample: Ref, term: Int, group: Int, radiance: Vec3) -> None:
+    """Records light that scattered `term` times on its way from a light group to the camera."""
     if is_finite(radiance.sum()):
         sample.total += radiance
-        first = FILM_TERMS + 3 * ti.min(term, sample.last_term)
-        for channel in ti.static(range(3)):
-            _add(sample, first + channel, radiance[channel])
+        _add_colour(sample, ti.min(term, sample.terms - 1), radiance)
+        if ti.static(sample.has_groups):
+            _add_colour(sample, sample.terms + group, radiance)
     else:
         sample.invalid = 1.0
+
+
+@ti.func
+def _add_colour(sample: Ref, layer: Int, radiance: Vec3) -> None:
+    for channel in ti.static(range(3)):
+        _add(sample, FILM_TERMS + 3 * layer + channel, radiance[channel])
 
 
 @ti.func

@@ -45,7 +45,7 @@ def render_samples(
         trail = training.open_trail(tallies, worth, pixel)
         for index in range(first, end):
             sampler = start_sampler(scene.frame.seed, pixel, index)
-            sample = begin_sample(film, slot, scene.frame.term_count, shared)
+            sample = begin_sample(scene, film, slot, shared)
             training.begin(trail, index)
             ray = camera_ray(scene.frame, pixel, draw(sampler, 0))
             trace_path(scene, ray, sampler, sample, trail)

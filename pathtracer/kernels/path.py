@@ -30,12 +30,14 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
 
         # E: the light that the sky or this surface emits.
         if point.surface == NONE:
-            sky = lights.from_sky(scene, receiver, ray.direction, bounces == 0)
-            add_light(sample, bounces, throughput * sky)
+            for sky in range(lights.skies(scene)):
+                group, emitted = lights.from_sky(scene, sky, receiver, ray.direction, bounces == 0)
+                add_light(sample, bounces, group, throughput * emitted)
             break
         throughput *= attenuation(scene, medium, (point.position - ray.origin).norm())
         if point.light != NONE:
-            add_light(sample, bounces, throughput * lights.from_surface(scene, receiver, point))
+            group, emitted = lights.from_surface(scene, receiver, point)
+            add_light(sample, bounces, group, throughput * emitted)
         if bounces == scene.frame.max_bounces:
             break
 
@@ -52,7 +54,7 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
         if u[5] < advice.light_chance:
             light = lights.sample(scene, receiver, Vec2(u[0], u[1]), sampler)
             direct = throughput * _direct_light(scene, point, frame, bsdf, advice, light, medium)
-            add_light(sample, bounces, direct)
+            add_light(sample, bounces, light.group, direct)
             training.lit(scene, trail, advice, light, direct)
 
         # and from wherever the path goes next, if it survives Russian roulette.

@@ -30,12 +30,13 @@ def term_count(settings: Settings) -> int:
     return 1 if settings.terms is None else settings.terms + 2
 
 
-def pack_frame(camera: Camera, settings: Settings, space: Space) -> Array:
+def pack_frame(camera: Camera, settings: Settings, space: Space, group_count: int) -> Array:
     frame = np.zeros(1, FRAME)
     width, height = frame["width"], frame["height"] = settings.size
     frame["seed"] = np.uint32(settings.seed).view(np.int32)
     frame["max_bounces"] = _UNLIMITED if settings.max_bounces is None else settings.max_bounces
     frame["term_count"] = term_count(settings)
+    frame["group_count"], frame["transparent"] = group_count, settings.transparent
     frame["sample_lights"] = settings.strategy != "bsdf"
     frame["sample_bsdfs"] = settings.strategy != "light"
     _aim(frame, camera, width / height, space)

@@ -53,6 +53,7 @@ class Features:
     covers: bool = False
     """Some lobes lie under a clear coat or a sheen."""
     media: bool = False
+    light_groups: bool = False
 
     def covering(self, other: "Features") -> "Features":
         """With the materials of `other` too, so that its kernel serves for both."""
@@ -255,6 +256,7 @@ LIGHT = _record(
     radius=_FLOAT,  # of a round sphere that shines outwards, else 0
     primitive=_INT,  # the address of its triangle, quadric, beam or sky
     surface=_INT,  # or NONE
+    group=_INT,
     chance=_FLOAT,  # of a distant light, which is not in the tree
 )
 BEAM = _record(inner=_FLOAT, outer=_FLOAT, quadratic=_INT)  # angles, or if quadratic their cosines
@@ -297,6 +299,8 @@ FRAME = _record(
     seed=_INT,
     max_bounces=_INT,
     term_count=_INT,  # layers of the film; the last takes all later terms
+    group_count=_INT,
+    transparent=_INT,
     sample_lights=_INT,
     sample_bsdfs=_INT,
     origin=_MAT3,  # times (x, y, 1), where x and y run from -1 to 1 across the picture
@@ -307,7 +311,7 @@ FRAME = _record(
     filter=f"({FILTER_STEPS + 1},)f4",  # the inverse of its cumulative distribution
 )
 
-# ---- A pixel of the film is these sums, then three for each term
+# ---- A pixel of the film is these sums, then three for each term and for each light group
 
 FILM_SAMPLES, FILM_INVALID, FILM_SQUARES, FILM_TERMS = 0, 1, 2, 5
 

@@ -7,6 +7,7 @@ import numpy as np
 from pathtracer.packing.bvh import Soup, triangle_boxes
 from pathtracer.packing.heap import Heap
 from pathtracer.packing.layout import BEAM, LIGHT, LIGHT_NODE, NONE, WIDTH, Form, Light, words
+from pathtracer.packing.light_groups import LightGroups
 from pathtracer.packing.primitives import Quadric
 from pathtracer.packing.space import Space
 from pathtracer.packing.tree import build_tree
@@ -23,6 +24,7 @@ class Emitter:
     radiance: float
     """Its mean."""
     two_sided: bool
+    group: str | None
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,8 @@ class _Batch:
 
 
 class LightPacker:
-    def __init__(self, records: Heap) -> None:
-        self._records = records
+    def __init__(self, records: Heap, groups: LightGroups) -> None:
+        self._records, self._groups = records, groups
         self._batches: list[_Batch] = []
 
     @property
@@ -86,6 +88,7 @@ class LightPacker:
     def add_point(self, source: PointLight | SpotLight, space: Space) -> None:
         address, light = self._records.allocate(LIGHT, 1)
         light["kind"], light["surface"], light["primitive"] = Light.POINT, NONE, NONE
+        light["group"] = self._groups.number(source.light_group)
         light["a"] = position = space.point(source.position)
         light["emission"] = intensity = np.multiply(source.intensity, space.scale**2)
         axis = np.zeros(3)
@@ -105,6 +108,7 @@ class LightPacker:
     def _add(
         self, address: int, lights: Array, boxes: Array, axes: Array, areas: Array, emitter: Emitter
     ) -> None:
+        lights["group"] = self._groups.number(emitter.group)
         sides = 2 if emitter.two_sided else 1
         intensities = sides * areas * emitter.radiance
         self._batches.append(_Batch(address, lights, boxes, axes * (sides == 1), intensities))

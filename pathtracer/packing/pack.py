@@ -12,6 +12,7 @@ from pathtracer.packing.distant import Distant, pack_distant
 from pathtracer.packing.geometry import place_triangles
 from pathtracer.packing.heap import Heap
 from pathtracer.packing.layout import NONE, Child, Features
+from pathtracer.packing.light_groups import LightGroups
 from pathtracer.packing.lights import LightPacker
 from pathtracer.packing.primitives import Quadric
 from pathtracer.packing.space import Space
@@ -41,6 +42,7 @@ class PackedScene:
     space: Space
     shapes: dict[int, Surface]
     """By the address of their SURFACE record."""
+    light_groups: tuple[str, ...]
 
 
 def pack(scene: Scene) -> PackedScene:
@@ -56,7 +58,8 @@ class _Packer:
         _, self.header = self.records.allocate(layout.HEADER, 1)
         self.textures = TexturePacker(self.records, self.heaps.texels)
         self.surfaces = SurfacePacker(scene, self.records, self.textures, self.space.scale)
-        self.lights = LightPacker(self.records)
+        self.groups = LightGroups()
+        self.lights = LightPacker(self.records, self.groups)
         self.any_quadrics = False
 
     def pack(self) -> PackedScene:
@@ -79,9 +82,10 @@ class _Packer:
             see_through=surfaces.any_see_through,
             covers=materials.have_covers,
             media=surfaces.any_media,
+            light_groups=bool(self.groups.names),
         )
         tables = Tables(*(heap.finish() for heap in self.heaps))
-        return PackedScene(tables, features, self.space, surfaces.shapes)
+        return PackedScene(tables, features, self.space, surfaces.shapes, self.groups.names)
 
     def _pack_geometry(self) -> int:
         """Returns the size of the stack that traversal needs."""
@@ -141,6 +145,7 @@ class _Packer:
         sources = [light for light in self.scene.lights if isinstance(light, Distant)]
         share = 1 if root == NONE else _DISTANT_SHARE
         first, distant = pack_distant(sources, share, self.records, self.textures)
+        distant["group"] = [self.groups.number(source.light_group) for source in sources]
         self.header["first_distant"], self.header["distant_count"] = first, len(distant)
         self.header["distant_chance"] = share * distant["chance"].any()
         return self.lights.kinds | set(distant["kind"].tolist())

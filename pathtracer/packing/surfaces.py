@@ -59,7 +59,11 @@ class SurfacePacker:
         if not emission.most.any():
             return address, surface, None
         radiance = max(emission.mean.mean(), 1e-4 * emission.most.mean())
-        return address, surface, Emitter(address, radiance, shape.two_sided_emission)
+        return (
+            address,
+            surface,
+            Emitter(address, radiance, shape.two_sided_emission, shape.light_group),
+        )
 
     def _texture(self, value: Param) -> int:
         return self._textures.add(value.factors[0].reading) if value.factors else NONE

@@ -16,9 +16,9 @@ _LONGEST_PASS = 256  # samples; more would lose digits in the device's float32 s
 
 
 class Exposure:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, group_count: int) -> None:
         try:
-            self.film = Film(settings.size, term_count(settings))
+            self.film = Film(settings.size, term_count(settings), group_count)
             self.learner = Learner(settings)
         except MemoryError:
             raise InputError("the film does not fit in memory; lower the size or terms") from None

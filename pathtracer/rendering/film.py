@@ -9,17 +9,15 @@ _DARK = 0.01  # keeps relative error from blowing up in black pixels
 _PIXELS_FOR_NOISE = 2**14
 
 
-def pixel_words(term_count: int) -> int:
-    return FILM_TERMS + 3 * term_count
-
-
 class Film:
     """`sums` has a row for each pixel, laid out as `layout.FILM_*` says."""
 
-    def __init__(self, size: tuple[int, int], term_count: int) -> None:
+    def __init__(self, size: tuple[int, int], term_count: int, group_count: int) -> None:
         self.width, self.height = size
         self.term_count = term_count
-        self.sums = np.zeros((self.width * self.height, pixel_words(term_count)))
+        self.sums = np.zeros(
+            (self.width * self.height, FILM_TERMS + 3 * (term_count + group_count))
+        )
         self.spp = 0
 
     @property
@@ -31,6 +29,12 @@ class Film:
 
     def term(self, k: int) -> Array:
         return self._picture(_term_sum(self.sums, k) / _counts(self.sums))
+
+    def group(self, number: int) -> Array:
+        return self.term(self.term_count + number)
+
+    def samples(self) -> Array:
+        return self.sums[:, FILM_SAMPLES].astype(np.float32).reshape(self.height, self.width)
 
     def variance(self) -> Array:
         return self._picture(self._variance(self.sums))

@@ -8,12 +8,14 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from pathtracer.backend import choose
+from pathtracer.backend.collector import collector_paused
 from pathtracer.errors import InputError, SceneWarning
 from pathtracer.packing.frame import pack_frame
 from pathtracer.packing.layout import COMMON_MATERIALS, Features
 from pathtracer.packing.pack import PackedScene, pack
 from pathtracer.rendering.exposure import Exposure
 from pathtracer.rendering.interrupts import uninterrupted
+from pathtracer.rendering.layers import first_hit_layers, layer_spp
 from pathtracer.rendering.limits import Limits, override
 from pathtracer.rendering.result import Result
 from pathtracer.scene import Scene, Settings
@@ -76,8 +78,11 @@ class Renderer:
         from pathtracer.rendering.tracer import Tracer  # loads Taichi
 
         imported = perf_counter()
-        packed = tracer.packed if tracer else _pack(scene, self._spare)
-        frame, exposure = pack_frame(scene.camera, settings, packed.space), Exposure(settings)
+        with collector_paused():
+            packed = tracer.packed if tracer else _pack(scene, self._spare)
+        groups = len(packed.light_groups)
+        frame = pack_frame(scene.camera, settings, packed.space, groups)
+        exposure = Exposure(settings, groups)
         self._tracer = tracer or Tracer(packed, self._backend, frame)
         self._tracer.aim(frame)
         self._scene, self._settings, self._overrides = scene, settings, overrides
@@ -177,19 +182,28 @@ class Renderer:
 
     def result(self) -> Result:
         """The picture so far. Rendering on does not change it."""
-        film = self._film
+        film, groups = self._film, self._tracer.packed.light_groups
         layers = [film.term(k) for k in range(film.term_count)] if film.term_count > 1 else []
         return Result(
             image=film.image(),
             variance=film.variance(),
             terms=tuple(layers[:-1]),
             rest=layers[-1] if layers else None,
+            light_groups={name: film.group(number) for number, name in enumerate(groups)},
+            layers=self._layers(),
             spp=film.spp,
             invalid_samples=film.invalid_samples,
             backend=self.backend,
             settings=self._settings.replace(spp=max(film.spp, 1)),
             seconds=dict(self._seconds),
         )
+
+    def _layers(self) -> dict[str, Array]:
+        settings = self._settings
+        names = {*settings.layers, *["alpha"] * settings.transparent}
+        spp = layer_spp(settings, self.spp)
+        layers = first_hit_layers(self._tracer, self._scene.camera, settings.size, spp, names)
+        return layers | ({"samples": self._film.samples()} if "samples" in names else {})
 
     @contextmanager
     def _timed(self, task: str) -> Iterator[None]:

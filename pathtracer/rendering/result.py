@@ -1,6 +1,6 @@
 """A finished or partial render."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from pathtracer.errors import InputError
 from pathtracer.output.exr import LayeredImage
 from pathtracer.output.files import PathLike
 from pathtracer.output.images import encode_display, write_image
-from pathtracer.output.series import write_series
+from pathtracer.output.series import encode_sheet, write_series
 from pathtracer.output.tone import to_display
 from pathtracer.scene import Settings
 from pathtracer.scene.values import Array
@@ -26,6 +26,10 @@ class Result:
     """`terms[k]` is the light that scattered exactly k times. Empty unless asked for."""
     rest: Array | None
     """The light beyond the last term: `sum(terms) + rest` is `image`."""
+    light_groups: dict[str, Array] = field(default_factory=dict)
+    """Each group's light, if any light names one. They add up to `image`."""
+    layers: dict[str, Array] = field(default_factory=dict)
+    """Those that the settings ask for. All but albedo and normal are (height, width)."""
     spp: int
     invalid_samples: int
     """Samples that were not finite. They count as black."""
@@ -65,8 +69,11 @@ class Result:
         return f"<Result {width}x{height}, {self.spp} spp on {self.backend}{terms}>"
 
     def _repr_png_(self) -> bytes:
-        settings = self.settings
-        return encode_display(to_display(self.image, settings.exposure, settings.tone_map))
+        """What a notebook shows: the picture, or the sheet of its terms if it kept them."""
+        look = self.settings.exposure, self.settings.tone_map
+        if self.rest is not None:
+            return encode_sheet(self.image, self.terms, self.rest, *look)
+        return encode_display(to_display(self.image, *look))
 
 
 def layered(result: Result) -> LayeredImage:

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from pathtracer.scene.textures import Pixels
 from pathtracer.scene.transform import IDENTITY, Transform
-from pathtracer.scene.values import Colour, Direction, Model, Number, Point
+from pathtracer.scene.values import Colour, Direction, GroupName, Model, Number, Point
 
 _WHITE = (1.0, 1.0, 1.0)
 _HalfAngle = Annotated[Number, Field(ge=0, le=180)]
@@ -14,6 +14,8 @@ _HalfAngle = Annotated[Number, Field(ge=0, le=180)]
 
 class _Named(Model):
     name: str | None = None
+    light_group: GroupName | None = None
+    """Records its light apart, with that of others in the group."""
 
 
 class PointLight(_Named):

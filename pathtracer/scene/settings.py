@@ -8,6 +8,7 @@ from pathtracer.scene.values import Integer, Model, Number
 
 Filter = Literal["box", "tent", "gaussian", "blackman-harris"]
 ToneMap = Literal["srgb", "filmic"]
+Layer = Literal["alpha", "albedo", "normal", "depth", "id", "samples"]
 Strategy = Literal["mis", "light", "bsdf"]
 
 MAX_SIDE = 16384
@@ -34,6 +35,10 @@ class Settings(Model):
     """Gives noisy pixels more samples than clean ones. `spp` is then the mean."""
     guiding: bool = True
     """Learns where light comes from, and which paths are worth following."""
+    layers: tuple[Layer, ...] = ()
+    """Further pictures, for compositing."""
+    transparent: bool = False
+    """Hides the sky from the camera, and gives pictures an alpha channel."""
     exposure: Annotated[Number, Field(ge=-64, le=64)] = 0.0
     """In stops. Like `tone_map`, it affects PNG and JPEG only."""
     tone_map: ToneMap = "srgb"

@@ -8,7 +8,16 @@ from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
 from pathtracer.scene.materials import MaterialOrName, name_or_inline
 from pathtracer.scene.textures import ColourMap
 from pathtracer.scene.transform import IDENTITY, Transform
-from pathtracer.scene.values import Array, Direction, Model, Point, Positive, numbers, rows_of
+from pathtracer.scene.values import (
+    Array,
+    Direction,
+    GroupName,
+    Model,
+    Point,
+    Positive,
+    numbers,
+    rows_of,
+)
 
 
 class _Placed(Model):
@@ -24,6 +33,8 @@ class Surface(_Placed):
     emission: ColourMap | None = None
     """Radiance, from the front only unless `two_sided_emission`."""
     two_sided_emission: bool = False
+    light_group: GroupName | None = None
+    """Records its light apart, with that of others in the group."""
     flip_normals: bool = False
     visible: bool = True
     """To the camera, directly."""

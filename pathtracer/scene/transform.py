@@ -40,7 +40,9 @@ def normalized(vectors: Any) -> Array:
 
 
 def transform_points(matrix: Array, points: Any) -> Array:
-    return np.asarray(np.asarray(points, dtype=np.float64) @ matrix[:3, :3].T + matrix[:3, 3])
+    # Not a matrix product, which BLAS makes slow for a shape this thin.
+    x, y, z = np.moveaxis(np.asarray(points), -1, 0).astype(np.float64)
+    return np.stack([a * x + b * y + c * z + d for a, b, c, d in matrix[:3]], axis=-1)
 
 
 def transform_normals(matrix: Array, normals: Array) -> Array:

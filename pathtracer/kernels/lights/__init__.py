@@ -16,7 +16,16 @@ from pathtracer.kernels.surface import emission, opacity
 from pathtracer.kernels.tables import Record
 from pathtracer.packing.layout import LIGHT, NONE, SKY, SURFACE, Light, words
 
-__all__ = ["LIGHTS", "Receiver", "from_sky", "from_surface", "may_reach", "receiver_at", "sample"]
+__all__ = [
+    "LIGHTS",
+    "Receiver",
+    "from_sky",
+    "from_surface",
+    "may_reach",
+    "receiver_at",
+    "sample",
+    "skies",
+]
 
 _SURFACES: dict[int, Any] = {Light.TRIANGLE: triangle, Light.QUADRIC: quadric}
 _NEAR = _SURFACES | {Light.POINT: point}
@@ -65,6 +74,7 @@ def sample(scene: Ref, receiver: Ref, u: Vec2, sampler: Ref) -> LightSample:
         for kind, model in ti.static(_used(scene, LIGHTS)):
             if light.kind == kind:
                 drawn = model.sample(scene, light, receiver.position, u)
+        drawn.group = light.group
         drawn.pdf *= chance * receiver.chance
         if ti.static(len(_used(scene, _SURFACES))):
             if light.surface != NONE:
@@ -98,8 +108,8 @@ def _pick(scene: Ref, receiver: Ref, u: Float, sampler: Ref) -> Ref:
 
 
 @ti.func
-def from_surface(scene: Ref, receiver: Ref, at: Ref) -> Vec3:
-    """The emission that a path has hit, weighted against light sampling."""
+def from_surface(scene: Ref, receiver: Ref, at: Ref) -> Ref:
+    """The group of the emitter that a path has hit, and its light weighted against sampling it."""
     radiance = Vec3(0)
     surface = Record(scene.records, SURFACE, at.surface)
     if at.is_front or surface.emits_behind:
@@ -110,21 +120,25 @@ def from_surface(scene: Ref, receiver: Ref, at: Ref) -> Vec3:
                     pdf = model.pdf(scene, light, receiver.position, at)
             pdf *= tree.chance_of(scene, receiver, light.slot) * (1 - scene.header.distant_chance)
         radiance = emission(scene, surface, at.coordinates) * _weight(scene, receiver, pdf)
-    return radiance
+    return Record(scene.records, LIGHT, at.light).group, radiance
+
+
+def skies(scene: Any) -> Any:
+    """How many distant lights to ask with `from_sky`."""
+    return scene.header.distant_count if Light.ENVIRONMENT in scene.features.lights else 0
 
 
 @ti.func
-def from_sky(scene: Ref, receiver: Ref, direction: Vec3, from_camera: Bool) -> Vec3:
-    """The light along a ray that escapes, weighted against light sampling."""
-    total = Vec3(0)
+def from_sky(scene: Ref, index: Int, receiver: Ref, direction: Vec3, from_camera: Bool) -> Ref:
+    """As `from_surface`, for one distant light and a ray that escapes."""
+    light, radiance = _distant(scene, index), Vec3(0)
     if ti.static(Light.ENVIRONMENT in scene.features.lights):
-        for index in range(scene.header.distant_count):
-            light = _distant(scene, index)
-            if light.kind == Light.ENVIRONMENT:
-                if not (from_camera and Record(scene.records, SKY, light.primitive).hidden):
-                    radiance, pdf = environment.along(scene, light, direction)
-                    total += radiance * _weight(scene, receiver, pdf * light.chance)
-    return total
+        if light.kind == Light.ENVIRONMENT:
+            hidden = Record(scene.records, SKY, light.primitive).hidden | scene.frame.transparent
+            if not (from_camera and hidden):
+                radiance, pdf = environment.along(scene, light, direction)
+                radiance *= _weight(scene, receiver, pdf * light.chance)
+    return light.group, radiance
 
 
 @ti.func

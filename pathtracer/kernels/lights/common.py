@@ -28,6 +28,7 @@ class LightSample(Struct):
     radiance: Vec3  # a surface gives its coordinates instead
     coordinates: Coordinates
     pdf: Float  # 0 if there is no sample
+    group: Int
     is_singular: Int  # no scattered ray could have found it
 
 
