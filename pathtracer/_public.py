@@ -3,6 +3,7 @@
 from pathtracer.errors import BackendError, InputError, SceneWarning
 from pathtracer.formats import load
 from pathtracer.formats.assets import load_image, load_mesh
+from pathtracer.rendering.notebook import watch
 from pathtracer.rendering.renderer import Pick, Progress, Renderer, render
 from pathtracer.rendering.result import Result
 from pathtracer.scene import (
@@ -82,4 +83,5 @@ __all__ = [
     "load_image",
     "load_mesh",
     "render",
+    "watch",
 ]

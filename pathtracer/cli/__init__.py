@@ -13,6 +13,7 @@ from pathtracer.cli.console import BAD_INPUT, say, show_warning
 from pathtracer.cli.info import info
 from pathtracer.cli.render import render
 from pathtracer.cli.series import series
+from pathtracer.cli.view import view
 from pathtracer.errors import BackendError, InputError, SceneWarning
 
 app = typer.Typer(
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (render, series, compare, bench, info):
+for _command in (render, series, view, compare, bench, info):
     app.command()(_command)
 
 

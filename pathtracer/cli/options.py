@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
@@ -69,6 +70,9 @@ class RenderOptions:
     guiding: Annotated[
         bool | None, Option("--guiding/--no-guiding", help="Learn where the light comes from.")
     ] = None
+    camera: Annotated[
+        Path | None, _option("--camera", "FILE", "A camera and settings that `view` saved.")
+    ] = None
     backend: BackendName = "auto"
     define: Defines = None
     json: JsonFlag = False
@@ -80,12 +84,18 @@ class RenderOptions:
             raise InputError(f"--noise {self.noise:g}: give a level above 0, as in 0.02")
 
     def renderer(self, scene: "pt.Scene", **settings: Any) -> "pt.Renderer":
+        return pt.Renderer(self.framed(scene), backend=self.backend, **settings | self.settings())
+
+    def framed(self, scene: "pt.Scene") -> "pt.Scene":
+        """The scene as --camera sees it."""
+        from pathtracer.formats.viewpoint import read_viewpoint
+
+        return read_viewpoint(self.camera).applied_to(scene) if self.camera else scene
+
+    def settings(self) -> dict[str, Any]:
         """Each option that is named like a setting overrides it."""
         given = {**vars(self), "size": None if self.size is None else _parse_size(self.size)}
-        settings |= {
-            key: given[key] for key in pt.Settings.model_fields if given.get(key) is not None
-        }
-        return pt.Renderer(scene, backend=self.backend, **settings)
+        return {key: given[key] for key in pt.Settings.model_fields if given.get(key) is not None}
 
 
 def parse_defines(settings: list[str] | None) -> dict[str, str]:

@@ -44,8 +44,7 @@ def write_series(
     for name, picture in {"total": total, **pictures}.items():
         for extension in ("exr", "png"):
             write_image(folder / f"{name}.{extension}", picture, exposure, tone_map)
-    sums = list(accumulate(terms))
-    for k, partial_sum in enumerate(sums):
+    for k, partial_sum in enumerate(accumulate(terms)):
         write_image(folder / f"sum-{k}.png", LayeredImage(partial_sum), exposure, tone_map)
 
     energies = [_energy(part, total.image) for part in parts.values()]
@@ -59,13 +58,22 @@ def write_series(
 
     from pathtracer.output import figures  # matplotlib is slow to import
 
+    write_file(folder / "sheet.png", encode_sheet(total.image, terms, rest, exposure, tone_map))
+    write_file(folder / "energy.png", figures.energy_plot([each["share"] for each in energies]))
+
+
+def encode_sheet(
+    total: Array, terms: Sequence[Array], rest: Array, exposure: float, tone_map: str
+) -> bytes:
+    """A PNG of the terms and their partial sums."""
+    from pathtracer.output import figures
+
     columns = []
-    for part, so_far, energy in zip(parts.values(), [*sums, total.image], energies, strict=True):
-        gain = brightening(part, total.image)
-        shown = (to_display(image, exposure, tone_map) for image in (gain * part, so_far))
-        columns.append(figures.Column(next(shown), next(shown), gain, energy["share"]))
-    write_file(folder / "sheet.png", figures.sheet(columns))
-    write_file(folder / "energy.png", figures.energy_plot([column.share for column in columns]))
+    for part, so_far in zip([*terms, rest], [*accumulate(terms), total], strict=True):
+        gain = brightening(part, total)
+        alone, summed = (to_display(image, exposure, tone_map) for image in (gain * part, so_far))
+        columns.append(figures.Column(alone, summed, gain, _energy(part, total)["share"]))
+    return figures.sheet(columns)
 
 
 def brightening(part: Array, total: Array) -> int:

@@ -1,0 +1,1 @@
+"""The progressive window. Only `windows` and `x11` know a toolkit."""

@@ -1,0 +1,126 @@
+"""Drives a renderer: coarse drafts while things change, then the full picture until it is clean."""
+
+import math
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+from pathtracer.rendering.limits import override
+from pathtracer.rendering.renderer import Pick, Renderer
+from pathtracer.rendering.result import Result
+from pathtracer.scene import Scene, Settings
+from pathtracer.viewer.events import Size
+
+DEFAULT_TERMS = 4
+CLEAN = 0.01
+_DRAFT_SECONDS, _WORK_SECONDS = 0.02, 0.03
+_FEWEST_PIXELS = 32**2
+_TRUSTED_SPP = 16  # fewer samples can miss the noise altogether
+_WORK_PER_CONVERSION = 5
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Rendering rests at the first of these that is reached."""
+
+    spp: int | None = None
+    time: float | None = None
+    noise: float | None = None
+
+
+class Preview:
+    """`result` is always of the present scene and camera. Keyword arguments are `Settings`."""
+
+    def __init__(self, scene: Scene, backend: str, goal: Goal, **overrides: Any) -> None:
+        self.scene, self.overrides = scene, overrides
+        self.goal = Goal(noise=CLEAN) if goal == Goal() else goal
+        self.size: Size = self.settings.size
+        self.paused = False
+        self._draft_pixels = 96.0**2
+        self._is_refining = False
+        self._worked = self._conversion_due = 0.0  # in seconds of work on the full picture
+        self.renderer = Renderer(scene, backend=backend, editable=True, **self._draft(scene))
+        self._sketch()
+        self.renderer.pick(0, 0)  # compiles now what the first click would wait for
+
+    @property
+    def settings(self) -> Settings:
+        """Of the full picture, apart from its size."""
+        return self._settings_of(self.scene)
+
+    @property
+    def is_draft(self) -> bool:
+        return self.result is self._sketched
+
+    @property
+    def is_finished(self) -> bool:
+        if self.is_draft:
+            return False
+        goal, spp = self.goal, self.renderer.spp
+        is_clean = spp >= _TRUSTED_SPP and self.noise <= (goal.noise or -1)
+        return is_clean or spp >= (goal.spp or math.inf) or self._worked >= (goal.time or math.inf)
+
+    @property
+    def paths_per_second(self) -> float:
+        return self.result.spp * self.result.image[..., 0].size / self.result.seconds["render"]
+
+    def show(self, scene: Scene) -> None:
+        """Starts afresh with a draft. If the scene cannot be rendered, the old one stays."""
+        self.renderer.restart(scene, **self._draft(scene))
+        self.scene = scene
+        speed = _DRAFT_SECONDS / self._sketch()
+        pixels = min(self._draft_pixels * min(max(speed, 0.5), 2) ** 0.5, math.prod(self.size))
+        self._draft_pixels = max(pixels, _FEWEST_PIXELS)
+
+    def refine(self) -> bool:
+        """Works for a moment. False if there is nothing to do."""
+        if self.paused or self.is_finished:
+            return False
+        if not self._is_refining:
+            self.renderer.restart(**dict(self.settings.replace(size=self.size)))
+            self._is_refining = True
+        began = perf_counter()
+        self.renderer.work(_WORK_SECONDS)
+        self._worked += perf_counter() - began
+        if self.renderer.spp and (self.is_draft or self.renderer.spp > self.result.spp):
+            self.noise = self.renderer.noise
+            if self.is_draft or self.is_finished or self._worked >= self._conversion_due:
+                self._convert()
+        return True
+
+    def complete(self) -> Result:
+        """The picture at full size, with every sample so far."""
+        paused, self.paused = self.paused, False
+        while self.is_draft:
+            self.refine()
+        self.paused = paused
+        self._convert()
+        return self.result
+
+    def pick(self, across: float, down: float) -> Pick | None:
+        """What lies at these fractions of the width and the height."""
+        width, height = self.renderer.settings.size
+        return self.renderer.pick(int(across * width), int(down * height))
+
+    def _settings_of(self, scene: Scene) -> Settings:
+        terms = DEFAULT_TERMS if scene.render.terms is None else scene.render.terms
+        return override(scene.render, {"terms": terms, **self.overrides})
+
+    def _draft(self, scene: Scene) -> dict[str, Any]:
+        scale = min(1, math.sqrt(self._draft_pixels / math.prod(self.size)))
+        size = tuple(max(1, round(side * scale)) for side in self.size)
+        return dict(self._settings_of(scene)) | {"size": size, "adaptive": False, "guiding": False}
+
+    def _sketch(self) -> float:
+        began = perf_counter()
+        self.renderer.step(1)
+        self.result = self._sketched = self.renderer.result()
+        self._is_refining, self._worked, self._conversion_due = False, 0.0, 0.0
+        self.noise = math.inf
+        return perf_counter() - began
+
+    def _convert(self) -> None:
+        began = perf_counter()
+        self.result = self.renderer.result()
+        pause = max(_WORK_PER_CONVERSION * (perf_counter() - began), self._worked / 10)
+        self._conversion_due = self._worked + min(pause, 2)

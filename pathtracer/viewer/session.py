@@ -1,0 +1,148 @@
+"""What the viewer shows, and everything that can be done to it."""
+
+import shlex
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pathtracer.errors import BackendError, InputError, SceneWarning
+from pathtracer.output.tone import TONE_MAPS
+from pathtracer.scene import Camera, Scene
+from pathtracer.viewer.editing import Editor
+from pathtracer.viewer.events import Size
+from pathtracer.viewer.explorer import Look, place_in_result
+from pathtracer.viewer.preview import Goal, Preview
+from pathtracer.viewer.saving import save_view
+
+EXPOSURE_STOPS = 8
+
+
+class Session:
+    """`load` reads the scene that `source` names. Other keyword arguments are `Settings`."""
+
+    def __init__(
+        self,
+        source: str,
+        load: Callable[[], Scene],
+        *,
+        backend: str = "auto",
+        goal: Goal | None = None,
+        folder: Path = Path(),
+        announce: Callable[[str], None] = lambda message: None,
+        **settings: Any,
+    ) -> None:
+        self.source, self._load, self._folder, self._announce = source, load, folder, announce
+        self._loaded = load()
+        self.preview = Preview(self._loaded, backend, goal or Goal(), **settings)
+        self.editor = Editor(self._loaded)
+        shown = self.preview.settings
+        self.shape_of_picture = shown.size
+        self.look = Look(exposure=shown.exposure, tone_map=shown.tone_map)
+        self.pixel: tuple[float, float] | None = None
+        """The chosen place, in fractions of the result."""
+        self.shows_keys = True
+        self.message = self.error = ""
+
+    @property
+    def camera(self) -> Camera:
+        return self.editor.scene.camera
+
+    @property
+    def scene_size(self) -> float:
+        return float(np.linalg.norm(np.ptp(self.preview.renderer.bounds, axis=0))) or 1.0
+
+    def move(self, camera: Camera) -> None:
+        # Unlike `replace`, this does not check every shape again.
+        self.editor.scene = self.editor.scene.model_copy(update={"camera": camera})
+        self.pixel = None
+
+    def reset_camera(self) -> None:
+        self.move(self._loaded.camera)
+
+    def catch_up(self, size: Size) -> bool:
+        """Renders a draft if the scene, the camera or the size has changed."""
+        preview = self.preview
+        if self.editor.scene is preview.scene and size == preview.size:
+            return False
+        preview.size = size
+        try:
+            preview.show(self.editor.scene)
+        except (InputError, BackendError) as error:
+            self.error, self.editor = str(error), Editor(preview.scene)
+        return True
+
+    def adjust(self, **changes: Any) -> None:
+        self.look = replace(self.look, **changes)
+
+    def choose_term(self, k: int) -> None:
+        mode = "sum" if self.look.mode == "sum" else "term"
+        self.adjust(mode=mode, term=min(max(k, 0), len(self.preview.result.terms)))
+
+    def step_term(self, step: int) -> None:
+        self.choose_term(self.look.term + step * (self.look.mode in ("term", "sum")))
+
+    def toggle_mode(self, mode: str) -> None:
+        self.adjust(mode="total" if self.look.mode == mode else mode)
+
+    def expose(self, stops: float) -> None:
+        self.adjust(exposure=min(max(stops, -64), 64))
+
+    def next_tone_map(self) -> None:
+        names = list(TONE_MAPS)
+        self.adjust(tone_map=names[(names.index(self.look.tone_map) + 1) % len(names)])
+
+    def toggle_pause(self) -> None:
+        if not self.preview.paused and not self.preview.is_draft:
+            self.preview.complete()
+        self.preview.paused = not self.preview.paused
+
+    def toggle_keys(self) -> None:
+        self.shows_keys = not self.shows_keys
+
+    def inspect(self, across: float, down: float) -> None:
+        self.catch_up(self.preview.size)
+        self.pixel = place_in_result(self.preview.result, self.look, across, down)
+        found = self.preview.pick(*self.pixel)
+        self.editor.select(found.shape if found else None)
+        self.shows_keys = False
+
+    def reload(self) -> None:
+        """Drops the edits. The camera stays where it is, unless the file's own has changed."""
+        try:
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", SceneWarning)
+                loaded = self._load()
+                is_moved = loaded.camera != self._loaded.camera
+                scene = loaded if is_moved else loaded.replace(camera=self.camera)
+                self.preview.show(scene)
+        except (InputError, BackendError) as error:
+            self.error = f"{error}\nThe last good scene is still shown."
+            return
+        old, new = self._loaded.render, loaded.render
+        for name in ("exposure", "tone_map"):
+            if getattr(old, name) != getattr(new, name):
+                self.adjust(**{name: getattr(self.preview.settings, name)})
+        self._loaded, self.editor, self.error = loaded, Editor(scene), ""
+        self.shape_of_picture = self.preview.settings.size
+        if self.pixel and (found := self.preview.pick(*self.pixel)):
+            self.editor.select(found.shape)
+        doubts = [f"warning: {w.message}" for w in caught if w.category is SceneWarning]
+        self.message = "\n".join([f"Reloaded {self.source}", *doubts])
+
+    def save(self) -> None:
+        self.catch_up(self.preview.size)
+        name, result = Path(self.source).stem, self.preview.complete()
+        try:
+            path = save_view(self._folder, name, self.preview.scene, result, self.look)
+        except InputError as error:
+            self.error = str(error)
+            return
+        command = shlex.join(["pathtracer", "render", self.source, "--camera", str(path)])
+        self.message = f"Saved {path.stem}.png, .exr and .toml. For this view again:\n{command}"
+        if self.editor.is_edited:
+            self.message += "\nEdits to materials and lights are in the pictures only."
+        self._announce(self.message)

@@ -1,0 +1,136 @@
+"""Text, buttons and sliders, drawn into a picture so that every window shows the same."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
+from importlib.util import find_spec
+from pathlib import Path
+
+from PIL import Image, ImageDraw, ImageFont
+
+Colour = tuple[int, int, int]
+Box = tuple[int, int, int, int]
+
+BACKGROUND, PANEL, CONTROL = (16, 17, 20), (31, 33, 39), (56, 60, 70)
+INK, FAINT, ACCENT, ALARM = (232, 234, 238), (150, 156, 168), (255, 190, 80), (125, 28, 32)
+LINE = 18
+_ROW = 24
+
+
+@dataclass(frozen=True)
+class Target:
+    """A place that answers to the pointer."""
+
+    box: Box
+    name: str
+    act: Callable[[float], None]
+    """Takes the pointer's place along the box, from 0 to 1."""
+    slides: bool = False
+
+
+@cache
+def _font(mono: bool) -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
+    """Matplotlib's DejaVu, which has the superscripts that Pillow's own font lacks."""
+    spec = find_spec("matplotlib")  # importing it would take half a second
+    name = "DejaVuSansMono.ttf" if mono else "DejaVuSans.ttf"
+    try:
+        folder = Path((spec and spec.origin) or "").parent / "mpl-data/fonts/ttf"
+        return ImageFont.truetype(folder / name, 12)
+    except OSError:
+        return ImageFont.load_default(12)
+
+
+@lru_cache(maxsize=512)
+def lettering(text: str, mono: bool = False) -> Image.Image:
+    """A line of text as a mask."""
+    text, font = " ".join(text.splitlines()), _font(mono)
+    mask = Image.new("L", (int(font.getlength(text)) + 1, LINE))
+    ImageDraw.Draw(mask).text((0, 2), text, fill=255, font=font)
+    return mask
+
+
+class Painter:
+    def __init__(self, image: Image.Image) -> None:
+        self.image, self.draw = image, ImageDraw.Draw(image)
+
+    def text(self, x: int, y: int, text: str, colour: Colour = INK, align: float = 0) -> None:
+        """`align` is the share of the text that lies left of `x`."""
+        mask = lettering(text)
+        self.image.paste(colour, (x - int(align * mask.width), y), mask)
+
+    def note(
+        self, x: int, y: int, lines: Sequence[str], ground: Colour = PANEL, mono: bool = False
+    ) -> None:
+        masks = [lettering(line, mono) for line in lines]
+        width = max(mask.width for mask in masks)
+        self.draw.rounded_rectangle((x, y, x + width + 12, y + LINE * len(masks) + 4), 4, ground)
+        for row, mask in enumerate(masks):
+            self.image.paste(INK, (x + 6, y + 2 + row * LINE), mask)
+
+
+class Column(Painter):
+    """Lays out controls from the top down, and collects their `targets`."""
+
+    def __init__(self, image: Image.Image, left: int, right: int, top: int) -> None:
+        super().__init__(image)
+        self.left, self.right, self.y = left, right, top
+        self.targets: list[Target] = []
+        self._middle = left + 84
+
+    def heading(self, text: str) -> None:
+        self.text(self.left, self.y + 8, text, ACCENT)
+        self.y += LINE + 12
+
+    def pair(self, name: str, text: str) -> None:
+        self.text(self.left, self.y, name)
+        self.text(self._middle + 20, self.y, text, FAINT)
+        self.y += LINE
+
+    def buttons(
+        self, label: str, options: Sequence[str], chosen: str, choose: Callable[[str], None]
+    ) -> None:
+        self.text(self.left, self.y + 1, label, FAINT)
+        left = self._middle if label else self.left
+        width = (self.right + 3 - left) // len(options)
+        for index, option in enumerate(options):
+            box = (left + index * width, self.y, left + (index + 1) * width - 3, self.y + 20)
+            self._button(box, option, option == chosen)
+            self.targets.append(Target(box, option, partial(_call, choose, option)))
+        self.y += _ROW
+
+    def menu(
+        self, label: str, options: Sequence[str], chosen: str, choose: Callable[[str], None]
+    ) -> None:
+        """Its left half steps back through the options, and its right half on."""
+        box = (self._middle, self.y, self.right, self.y + 20)
+        self.text(self.left, self.y + 1, label, FAINT)
+        self._button(box, chosen, False)
+        self.text(self._middle + 6, self.y, "◂", ACCENT)
+        self.text(self.right - 6, self.y, "▸", ACCENT, align=1)
+
+        def step(along: float) -> None:
+            choose(options[(options.index(chosen) + (1 if along > 0.5 else -1)) % len(options)])
+
+        self.targets.append(Target(box, label, step))
+        self.y += _ROW
+
+    def slider(
+        self, label: str, along: float, reading: str, slide: Callable[[float], None]
+    ) -> None:
+        left, right, y = self._middle + 6, self.right - 72, self.y + 10
+        knob = left + round(min(max(along, 0), 1) * (right - left))
+        self.text(self.left, self.y + 1, label[:12], FAINT)
+        self.draw.line((left, y, right, y), CONTROL, 4)
+        self.draw.line((left, y, knob, y), ACCENT, 4)
+        self.draw.rounded_rectangle((knob - 3, y - 7, knob + 3, y + 7), 2, INK)
+        self.text(self.right, self.y + 1, reading, align=1)
+        self.targets.append(Target((left, self.y, right, self.y + 20), label, slide, slides=True))
+        self.y += _ROW
+
+    def _button(self, box: Box, text: str, is_on: bool) -> None:
+        self.draw.rounded_rectangle(box, 4, ACCENT if is_on else CONTROL)
+        self.text((box[0] + box[2]) // 2, box[1] + 1, text, BACKGROUND if is_on else INK, 0.5)
+
+
+def _call(choose: Callable[[str], None], option: str, _along: float) -> None:
+    choose(option)

@@ -1,0 +1,204 @@
+"""The viewer without a display."""
+
+import itertools
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import pathtracer as pt
+from pathtracer.cli import main
+from pathtracer.formats.viewpoint import read_viewpoint
+from pathtracer.output.tone import to_display
+from pathtracer.viewer import navigation
+from pathtracer.viewer.controller import Controller
+from pathtracer.viewer.editing import MODELS, Dial, Editor
+from pathtracer.viewer.events import Point, Press, Release, Wheel
+from pathtracer.viewer.preview import Goal
+from pathtracer.viewer.screen import SIDEBAR, STATUS, picture_box, status_line
+from pathtracer.viewer.session import Session
+from pathtracer.viewer.widgets import ALARM
+
+BOX = (Path(__file__).parents[2] / "scenes/cornell-box.toml").read_text()
+SIDE, HEIGHT = 96, 560
+TOP = (HEIGHT - STATUS - SIDE) // 2
+RED_WALL, LAMP = (8, TOP + 48), (48, TOP + 13)
+
+
+class User:
+    def __init__(self, folder):
+        self.file = folder / "box.toml"
+        self.file.write_text(BOX)
+        self.session = Session(
+            str(self.file), lambda: pt.load(self.file), backend="cpu", goal=Goal(8), folder=folder
+        )
+        self.preview = self.session.preview
+        self.controller = Controller(self.session, (SIDE + SIDEBAR, HEIGHT))
+        self.clock = itertools.count()
+        self.wait()
+
+    def do(self, *events):
+        self.frame = self.controller.tick(events, next(self.clock) / 5) or self.frame
+
+    def wait(self):
+        for step in range(2000):
+            self.do()
+            if step > 2 and self.controller.is_idle:
+                return
+        pytest.fail("rendering never rested")
+
+    def type(self, *keys):
+        for key in keys:
+            self.do(Press(key), Release(key))
+
+    def drag(self, start, end, button="lmb"):
+        self.do(Point(*start), Press(button))
+        self.do(Point(*end), Release(button))
+
+    def click(self, place):
+        self.drag(place, place)
+
+    def use(self, name, along=0.9):
+        left, top, right, _ = next(t.box for t in self.controller.screen.targets if t.name == name)
+        self.click((left + along * (right - left), top + 5))
+
+    def shows(self, radiance, *look):
+        """Above the caption."""
+        shown = np.asarray(self.frame)[TOP : TOP + 60, :SIDE]
+        return np.array_equal(shown, to_display(radiance, *look)[:60])
+
+
+@pytest.fixture
+def user(tmp_path):
+    return User(tmp_path)
+
+
+def test_views_change_without_losing_samples(user):
+    result = user.preview.result
+    assert result.spp >= 8 and user.shows(result.image)
+    assert status_line(user.preview).startswith("resting")
+    user.type("2")
+    assert user.shows(result.terms[2])
+    user.type("c", "left")
+    assert user.shows(result.terms[0] + result.terms[1])
+    user.use("term")
+    user.use("bounces", 1)
+    assert user.shows(result.rest)
+    user.type("t", "up", "m")
+    assert user.shows(result.image, 0.5, "filmic")
+    for key in "gn":
+        before = user.frame.crop((0, TOP, SIDE, TOP + 60))
+        user.type(key)
+        assert user.frame.crop((0, TOP, SIDE, TOP + 60)) != before
+    user.wait()
+    assert user.preview.result is result
+
+
+def test_moving_leaves_no_ghost_and_reset_returns(user):
+    home = user.session.camera
+    user.drag((40, TOP + 40), (50, TOP + 44))
+    user.drag((40, TOP + 40), (45, TOP + 40), "rmb")
+    user.do(Wheel(2))
+    user.type("w")
+    draft = user.preview.result
+    assert user.preview.is_draft and user.session.camera != home
+    moved = pt.load(user.file).replace(camera=user.session.camera)
+    fresh = pt.Renderer(moved, backend="cpu", editable=True, **dict(draft.settings))
+    fresh.step(1)
+    np.testing.assert_allclose(draft.image, fresh.result().image, rtol=1e-5)
+    user.type("r")
+    assert user.session.camera == home
+
+
+def test_pause_and_resize(user):
+    user.type(" ")
+    user.controller.size = (SIDEBAR + 64, 300)
+    user.wait()
+    assert user.frame.size == (SIDEBAR + 64, 300) and user.preview.result.spp == 1
+    user.type(" ")
+    user.wait()
+    assert user.preview.result.image.shape == (64, 64, 3) and user.preview.result.spp >= 8
+    assert picture_box((SIDEBAR + 200, STATUS + 200), (2, 1)) == (0, 50, 200, 150)
+
+
+def test_rests_once_clean(user):
+    user.preview.goal = Goal(noise=user.preview.noise / 2)
+    user.wait()
+    assert user.preview.noise <= user.preview.goal.noise and user.preview.result.spp >= 16
+
+
+def test_editing_a_material_and_a_light(user):
+    user.click(RED_WALL)
+    assert user.session.editor.shape.name == "left wall"
+    user.use("type")
+    user.use("sigma", 0.5)
+    edited = user.preview.scene.materials["red"]
+    assert (edited.type, edited.sigma, edited.albedo) == ("oren-nayar", 45, (0.63, 0.065, 0.05))
+    user.wait()
+    before = user.preview.result.image.mean()
+    user.click(LAMP)
+    user.use("emission", 0.9)
+    user.use("emission", 0.6)
+    user.wait()
+    assert user.preview.scene.shapes[0].emission == pytest.approx((34, 24, 8))
+    assert user.preview.result.image.mean() == pytest.approx(2 * before, rel=0.1)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_control_gives_a_valid_material_even_inside_a_group(model):
+    ball = pt.Sphere(material=pt.Lambert(albedo=(0.8, 0.4, 0.2)))
+    group = pt.Group(shapes=[ball])
+    editor = Editor(pt.Scene(camera=pt.load("furnace").camera, shapes=[pt.Instance(group=group)]))
+    editor.select(ball)
+    editor.change_model(model)
+    for index, control in enumerate(editor.controls()[1:], 1):
+        is_dial = isinstance(control, Dial)
+        for value in (control.low, control.high) if is_dial else control.options:
+            (control.turn if is_dial else control.choose)(value)
+            assert editor.controls()[index].value == pytest.approx(value)
+    assert editor.scene.shapes[0].group.shapes[0].material.type == model
+
+
+def test_a_mistake_in_the_file_shows_and_the_scene_stays(user):
+    user.do(Point(*LAMP), Wheel(1))
+    user.wait()
+    camera, result = user.session.camera, user.preview.result
+    user.file.write_text(BOX.replace("albedo = 0.78", "albdo = 0.78"))
+    user.wait()
+    assert "albdo" in user.session.error and user.preview.result is result
+    assert (np.asarray(user.frame) == ALARM).all(axis=2).sum() > 1000
+    user.file.write_text(BOX.replace("[17, 12, 4]", "[0, 0, 20]"))
+    user.wait()
+    assert not user.session.error and user.session.camera == camera
+    assert user.preview.result.image[..., 0].max() == 0 < user.preview.result.image[..., 2].max()
+
+
+def test_render_repeats_a_saved_view(user, tmp_path):
+    (tmp_path / "box-view-1.exr").write_text("mine")
+    user.drag((40, TOP + 40), (50, TOP + 44))
+    user.wait()
+    user.type("up", "c", "p")
+    assert (tmp_path / "box-view-1.exr").read_text() == "mine"
+    saved, again = tmp_path / "box-view-2.toml", tmp_path / "again.png"
+    assert read_viewpoint(saved).camera == user.session.camera
+    options = ["--camera", str(saved), "--spp", str(user.preview.result.spp), "--backend", "cpu"]
+    with pytest.raises(SystemExit, match="0"):
+        main(["render", str(user.file), "-o", str(again), *options])
+    a, b = (np.asarray(Image.open(p), float) for p in (saved.with_suffix(".png"), again))
+    assert a.mean() > 20 and np.abs(a - b).mean() < 3
+
+
+def test_camera_files_of_version_1_load():
+    viewpoint = read_viewpoint(Path(__file__).parent / "samples/camera-version-1.toml")
+    scene = viewpoint.applied_to(pt.load("furnace"))
+    assert scene.camera.look_at == (278, 273, 0) and scene.render.size == (600, 600)
+
+
+def test_navigation():
+    camera = pt.Camera(position=(0, 0, 2), look_at=(0, 0, 0), fov=90)
+    assert navigation.orbit(camera, np.pi / 5, 0).position == pytest.approx((-2, 0, 0))
+    assert navigation.orbit(camera, 0, 100).position == pytest.approx((0, 2, 0.02), abs=1e-3)
+    assert navigation.pan(camera, 0.5, 0.25).look_at == pytest.approx((-2, 1, 0))
+    assert navigation.zoom(camera, 1000, 1).position == pytest.approx((0, 0, 1e-4))
+    assert navigation.fly(camera, 1, 0, 1, 0.5).position == pytest.approx((0.5, 0, 1.5))
