@@ -36,6 +36,8 @@ bench: install .venv/.bench  ## Run every benchmark (ARGS names the cases to set
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.startup
 	$(BIN)/python -m benchmarks.viewer
+	$(BIN)/python -m benchmarks.denoise
+	$(BIN)/python -m benchmarks.memory
 	$(BIN)/pathtracer bench
 
 references: install  ## Remake the reference images of the regression tests

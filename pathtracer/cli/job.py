@@ -49,6 +49,7 @@ def run_job(
     written = []
     with _uninterrupted():
         result = renderer.result()
+        renderer.restart(size=(1, 1))  # frees the film, to make room for writing
         for path in outputs:
             try:
                 save(result, path)

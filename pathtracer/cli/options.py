@@ -70,6 +70,16 @@ class RenderOptions:
     guiding: Annotated[
         bool | None, Option("--guiding/--no-guiding", help="Learn where the light comes from.")
     ] = None
+    layers: Annotated[
+        str | None,
+        _option("--layers", "A,B", "EXR layers: alpha, albedo, normal, depth, id, samples or all."),
+    ] = None
+    transparent: Annotated[
+        bool | None, Option("--transparent/--no-transparent", help="Leave the background clear.")
+    ] = None
+    denoise: Annotated[
+        bool | None, Option("--denoise/--no-denoise", help="Clean up with Open Image Denoise.")
+    ] = None
     camera: Annotated[
         Path | None, _option("--camera", "FILE", "A camera and settings that `view` saved.")
     ] = None
@@ -95,6 +105,7 @@ class RenderOptions:
     def settings(self) -> dict[str, Any]:
         """Each option that is named like a setting overrides it."""
         given = {**vars(self), "size": None if self.size is None else _parse_size(self.size)}
+        given["layers"] = None if self.layers is None else _parse_layers(self.layers)
         return {key: given[key] for key in pt.Settings.model_fields if given.get(key) is not None}
 
 
@@ -106,6 +117,16 @@ def parse_defines(settings: list[str] | None) -> dict[str, str]:
             raise InputError(f"-D {setting}: give a name and a value, as in -D spp=64")
         defines[name] = value
     return defines
+
+
+def _parse_layers(text: str) -> tuple[str, ...]:
+    from pathtracer.scene.settings import LAYERS
+
+    names = [name.strip() for name in text.split(",") if name.strip()]
+    for name in names:
+        if name not in (*LAYERS, "all"):
+            raise InputError(f"--layers {text}: choose among {', '.join(LAYERS)}, or all")
+    return tuple(name for name in LAYERS if name in names or "all" in names)
 
 
 def _parse_size(text: str) -> tuple[int, int]:

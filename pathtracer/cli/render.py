@@ -8,6 +8,7 @@ from typer import Option
 from pathtracer.cli.job import read_scene, run_job
 from pathtracer.cli.options import RenderOptions, SceneArgument, with_render_options
 
+_TERMS_HELP = "Keep terms 0 to K apart, as layers of an EXR file."
 _OUTPUT_HELP = "A .png, .jpg or .exr file; may be repeated. Default: the scene's name with .png."
 
 
@@ -17,6 +18,7 @@ def render(
     output: Annotated[
         list[Path] | None, Option("--output", "-o", metavar="FILE", help=_OUTPUT_HELP)
     ] = None,
+    terms: Annotated[int | None, Option("--terms", metavar="K", help=_TERMS_HELP)] = None,
     *,
     options: RenderOptions,
 ) -> None:
@@ -27,5 +29,5 @@ def render(
     for path in outputs:
         check_image_path(path)
     loaded, reading = read_scene(scene, options.define)
-    renderer = options.renderer(loaded)
+    renderer = options.renderer(loaded, **({} if terms is None else {"terms": terms}))
     run_job(renderer, reading, options, outputs, lambda result, path: result.save(path))

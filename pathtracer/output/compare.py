@@ -85,10 +85,13 @@ class Comparison:
 
 
 def compare(a: LayeredImage, b: LayeredImage, tolerance: float = DEFAULT_TOLERANCE) -> Comparison:
-    """`tolerance` is the relative difference that passes however little noise there is."""
-    _check(a.image, b.image, tolerance)
-    valid = np.asarray((np.isfinite(a.image) & np.isfinite(b.image)).all(axis=-1, keepdims=True))
-    first, second = (np.where(valid, p.image, 0).astype(np.float64) for p in (a, b))
+    """`tolerance` is the relative difference that passes however little noise there is.
+
+    A denoised render is judged by its raw image, since denoising is biased.
+    """
+    _check(a.raw, b.raw, tolerance)
+    valid = np.asarray((np.isfinite(a.raw) & np.isfinite(b.raw)).all(axis=-1, keepdims=True))
+    first, second = (np.where(valid, p.raw, 0).astype(np.float64) for p in (a, b))
     brightness = (np.abs(first) + np.abs(second)) / 2
     dark = _DARK * brightness.mean() or 1.0
     weight = 1 / (_mean_of_neighbours(brightness) + dark)

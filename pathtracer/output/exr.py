@@ -2,9 +2,10 @@
 
 import io
 import json
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import OpenEXR
@@ -15,6 +16,7 @@ from pathtracer.scene.values import Array
 
 FORMAT_VERSION = 1
 _ATTRIBUTE = "pathtracer"
+_CHANNEL_OF_LAYER = {"alpha": "A", "depth": "Z"}  # as the OpenEXR standard names them
 _MAGIC = b"\x76\x2f\x31\x01"
 
 
@@ -25,25 +27,41 @@ class LayeredImage:
     image: Array
     layers: Mapping[str, Array] = field(default_factory=dict)
     metadata: Mapping[str, Any] = field(default_factory=dict)
+    transparent: bool = False
+    """Whether a PNG file takes the layer `alpha`, by which `image` is already multiplied."""
+
+    @property
+    def raw(self) -> Array:
+        """The image as it was sampled, even if it has been denoised."""
+        return self.layers.get("raw", self.image) if self.metadata else self.image
+
+
+def light_layer(group: str) -> str:
+    """The layer of a light group. A dot would nest it and a null would end it, so both are %XX."""
+    return "light-" + re.sub(r"[.%\x00-\x1f\x7f]", lambda sign: f"%{ord(sign[0]):02X}", group)
 
 
 def encode_exr(picture: LayeredImage) -> bytes:
+    stream = io.BytesIO()
+    stream_exr(stream, picture)
+    return stream.getvalue()
+
+
+def stream_exr(stream: BinaryIO, picture: LayeredImage) -> None:
+    # The library reads an array of colours in place, and names its channels R, G and B.
     planes = {}
-    for name, pixels in {"": picture.image, **picture.layers}.items():
-        if pixels.ndim == 2:
-            planes[name] = pixels
+    for name, pixels in {"RGB": picture.image, **picture.layers}.items():
+        if name == "normal":
+            planes |= {f"normal.{axis}": pixels[..., i] for i, axis in enumerate("XYZ")}
         else:
-            prefix = f"{name}." if name else ""
-            planes |= {prefix + colour: pixels[..., i] for i, colour in enumerate("RGB")}
+            planes[_CHANNEL_OF_LAYER.get(name, name)] = pixels
     header = {
         "type": OpenEXR.scanlineimage,
         "compression": OpenEXR.ZIP_COMPRESSION,
         _ATTRIBUTE: json.dumps({"version": FORMAT_VERSION, **picture.metadata}),
     }
     channels = {name: np.ascontiguousarray(plane, np.float32) for name, plane in planes.items()}
-    stream = io.BytesIO()
     OpenEXR.File(header, channels).write(stream)
-    return stream.getvalue()
 
 
 def read_exr(path: PathLike) -> LayeredImage:
@@ -62,6 +80,11 @@ def read_exr(path: PathLike) -> LayeredImage:
     else:
         found = ", ".join([*layers, *planes])
         raise InputError(f"{path} has no channels R, G and B, only {found}; save it as RGB")
+    for name, channel in _CHANNEL_OF_LAYER.items():
+        if channel in planes:
+            layers[name] = planes.pop(channel)
+    if all(f"normal.{axis}" in planes for axis in "XYZ"):
+        layers["normal"] = np.stack([planes.pop(f"normal.{axis}") for axis in "XYZ"], axis=-1)
     return LayeredImage(image, layers | planes, _metadata(header, path))
 
 

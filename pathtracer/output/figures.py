@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
+from PIL import Image
 
 from pathtracer.scene.values import Array
 
@@ -16,7 +17,7 @@ _INK, _FAINT, _BLUE, _ORANGE = "#1b1f24", "#5c6670", "#3573b9", "#c2570c"
 _STYLE: list[Any] = ["default", {"mathtext.fontset": "cm"}]  # whatever the user's own is
 _PANEL, _GAP, _MARGIN = 2.4, 0.12, 0.62  # inches
 _HEAD, _MIDDLE, _FOOT = 1.6, 0.5, 0.65
-_WIDEST_SHEET = 8000  # pixels
+_WIDEST_SHEET, _WIDEST_PANEL = 8000, 600  # pixels
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,7 @@ def sheet(columns: Sequence[Column]) -> bytes:
         left = _MARGIN + k * (_PANEL + _GAP)
         for bottom, pixels in ((upper, column.term), (lower, column.partial_sum)):
             axes = figure.add_axes((left / width, bottom / height, _PANEL / width, tall / height))
-            axes.imshow(pixels)
+            axes.imshow(_reduced(pixels))
             axes.set_axis_off()
         symbol, meaning, partial_sum = _labels(k, is_rest=k == len(columns) - 1)
         centre = left + _PANEL / 2
@@ -94,6 +95,11 @@ def energy_plot(shares: Sequence[float]) -> bytes:
         axes.grid(axis="y", color="#e3e6ea")
         axes.set_axisbelow(True)
     return _png(figure, 150)
+
+
+def _reduced(pixels: Array) -> Array:
+    """Matplotlib would scale a large picture by way of several floating-point copies."""
+    return np.asarray(Image.fromarray(pixels).reduce(max(1, pixels.shape[1] // _WIDEST_PANEL)))
 
 
 def _term(k: int) -> str:

@@ -1,13 +1,19 @@
 """Writing files so that a failure loses nothing."""
 
 import os
+import tempfile
+import time
 import uuid
-from contextlib import suppress
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from pathtracer.errors import InputError
 
 PathLike = str | os.PathLike[str]
+_ABANDONED_SECONDS = 600  # a younger draft may be that of a writer still at work
 
 
 def as_path(path: PathLike) -> Path:
@@ -22,6 +28,19 @@ def check_folder(folder: PathLike) -> None:
         raise InputError(f"cannot write in {folder}: {existing} is not a folder; choose another")
     if not os.access(existing, os.W_OK | os.X_OK):
         raise InputError(f"cannot write in {folder}: permission denied; choose another folder")
+    try:
+        # Permissions do not tell all, least of all on a network drive.
+        tempfile.TemporaryFile(dir=existing).close()
+        for name in path.relative_to(existing).parts:
+            _check_name(existing, name)
+    except OSError as error:
+        raise InputError(f"cannot write in {folder}: {error.strerror}; choose another") from None
+
+
+def _check_name(folder: Path, name: str) -> None:
+    """Raises OSError if the file system cannot hold such a name."""
+    with suppress(FileNotFoundError):
+        (folder / name).lstat()
 
 
 def check_file(path: PathLike) -> None:
@@ -29,6 +48,7 @@ def check_file(path: PathLike) -> None:
     target = Path(os.path.realpath(as_path(path)))
     check_folder(target.parent)
     try:
+        _check_name(next(folder for folder in target.parents if folder.is_dir()), target.name)
         target.stat()
     except FileNotFoundError:
         return
@@ -42,18 +62,51 @@ def check_file(path: PathLike) -> None:
 
 
 def write_file(path: PathLike, content: bytes) -> None:
-    """Makes missing folders. Readers see the old file or the new one, never a part."""
+    with replacing(path) as stream:
+        stream.write(content)
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A stream to a draft that becomes `path` once it is whole and on the disk.
+
+    Makes missing folders. Readers see the old file or the new one, even after a power cut.
+    """
     check_file(path)
     target = Path(os.path.realpath(as_path(path)))
-    draft = target.with_name(f".{uuid.uuid4().hex}.part")
+    prefix = f".pathtracer-{zlib.crc32(os.fsencode(target.name)):08x}-"
+    draft = target.with_name(f"{prefix}{uuid.uuid4().hex}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        if target.exists():
+        _remove_abandoned(target.parent, prefix)
+        with draft.open("xb") as stream:
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        with suppress(OSError):  # there may be no earlier file, or no permissions on this drive
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+        _sync_folder(target.parent)
     except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None
+        kept = "; the earlier file is kept" if os.path.lexists(target) else ""
+        raise InputError(f"cannot write {path}: {error.strerror or error}{kept}") from None
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _remove_abandoned(folder: Path, prefix: str) -> None:
+    """The drafts of writers that were killed outright."""
+    with suppress(OSError):
+        for draft in folder.glob(f"{prefix}*.part"):
+            if draft.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                draft.unlink()
+
+
+def _sync_folder(folder: Path) -> None:
+    with suppress(OSError):  # Windows cannot open a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -7,9 +7,9 @@ import numpy as np
 from PIL import Image
 
 from pathtracer.errors import InputError
-from pathtracer.output.exr import LayeredImage, encode_exr, read_exr
-from pathtracer.output.files import PathLike, as_path, check_file, write_file
-from pathtracer.output.tone import decode_srgb, to_display
+from pathtracer.output.exr import LayeredImage, read_exr, stream_exr
+from pathtracer.output.files import PathLike, as_path, check_file, replacing, write_file
+from pathtracer.output.tone import decode_srgb, to_display, to_display_with_alpha
 from pathtracer.scene.values import Array
 
 _JPEG = {"format": "JPEG", "quality": 95, "subsampling": 0}
@@ -45,7 +45,11 @@ def write_image(
     """EXR keeps all of `picture` as it is; PNG and JPEG show its image, tone mapped."""
     extension = _extension(path)
     if extension == ".exr":
-        write_file(path, encode_exr(picture))
+        with replacing(path) as stream:
+            stream_exr(stream, picture)
+    elif extension == ".png" and picture.transparent:
+        pixels = to_display_with_alpha(picture.image, picture.layers["alpha"], exposure, tone_map)
+        write_file(path, encode_display(pixels))
     else:
         write_file(path, encode_display(to_display(picture.image, exposure, tone_map), extension))
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -37,28 +37,30 @@ def write_series(
     check_series_folder(folder, len(terms) - 1)
     folder = as_path(folder)
     parts = {f"term-{k}": term for k, term in enumerate(terms)} | {"rest": rest}
-    pictures = {
-        name: LayeredImage(part, metadata={**total.metadata, "part": name})
-        for name, part in parts.items()
-    }
+    alpha = {"alpha": total.layers["alpha"]} if total.transparent else {}
+
+    def picture_of(image: Array, name: str) -> LayeredImage:
+        return LayeredImage(image, alpha, {**total.metadata, "part": name}, total.transparent)
+
+    pictures = {name: picture_of(part, name) for name, part in parts.items()}
     for name, picture in {"total": total, **pictures}.items():
         for extension in ("exr", "png"):
             write_image(folder / f"{name}.{extension}", picture, exposure, tone_map)
     for k, partial_sum in enumerate(accumulate(terms)):
-        write_image(folder / f"sum-{k}.png", LayeredImage(partial_sum), exposure, tone_map)
+        write_image(folder / f"sum-{k}.png", picture_of(partial_sum, "sum"), exposure, tone_map)
 
-    energies = [_energy(part, total.image) for part in parts.values()]
+    energies = [_energy(part, total.raw) for part in parts.values()]
     report = {
         "version": ENERGY_VERSION,
         "terms": energies[:-1],
         "rest": energies[-1],
-        "total": _energy(total.image, total.image),
+        "total": _energy(total.raw, total.raw),
     }
     write_file(folder / "energy.json", (json.dumps(report, indent=2) + "\n").encode())
 
     from pathtracer.output import figures  # matplotlib is slow to import
 
-    write_file(folder / "sheet.png", encode_sheet(total.image, terms, rest, exposure, tone_map))
+    write_file(folder / "sheet.png", encode_sheet(total.raw, terms, rest, exposure, tone_map))
     write_file(folder / "energy.png", figures.energy_plot([each["share"] for each in energies]))
 
 
@@ -69,7 +71,7 @@ def encode_sheet(
     from pathtracer.output import figures
 
     columns = []
-    for part, so_far in zip([*terms, rest], [*accumulate(terms), total], strict=True):
+    for part, so_far in zip([*terms, rest], chain(accumulate(terms), [total]), strict=True):
         gain = brightening(part, total)
         alone, summed = (to_display(image, exposure, tone_map) for image in (gain * part, so_far))
         columns.append(figures.Column(alone, summed, gain, _energy(part, total)["share"]))

@@ -1,7 +1,10 @@
 """The sums of all samples so far, in float64."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from pathtracer.output.bands import in_bands
 from pathtracer.packing.layout import FILM_INVALID, FILM_SAMPLES, FILM_SQUARES, FILM_TERMS
 from pathtracer.scene.values import Array
 
@@ -25,10 +28,10 @@ class Film:
         return int(self.sums[:, FILM_INVALID].sum())
 
     def image(self) -> Array:
-        return self._picture(self._mean(self.sums))
+        return self._picture(self._mean)
 
     def term(self, k: int) -> Array:
-        return self._picture(_term_sum(self.sums, k) / _counts(self.sums))
+        return self._picture(lambda sums: _term_sum(sums, k) / _counts(sums))
 
     def group(self, number: int) -> Array:
         return self.term(self.term_count + number)
@@ -37,7 +40,7 @@ class Film:
         return self.sums[:, FILM_SAMPLES].astype(np.float32).reshape(self.height, self.width)
 
     def variance(self) -> Array:
-        return self._picture(self._variance(self.sums))
+        return self._picture(self._variance)
 
     def noise(self) -> float:
         """The root mean square of the relative standard error, from a spread of pixels."""
@@ -53,8 +56,9 @@ class Film:
         spread = sums[:, FILM_SQUARES : FILM_SQUARES + 3] / counts - self._mean(sums) ** 2
         return np.asarray(np.maximum(spread, 0) * (counts > 1) / np.maximum(counts - 1, 1))
 
-    def _picture(self, pixels: Array) -> Array:
-        return pixels.astype(np.float32).reshape(self.height, self.width, 3)
+    def _picture(self, convert: Callable[[Array], Array]) -> Array:
+        pixels = in_bands(lambda sums: convert(sums).astype(np.float32), self.sums)
+        return pixels.reshape(self.height, self.width, 3)
 
 
 def _term_sum(sums: Array, k: int) -> Array:

@@ -14,7 +14,28 @@ _MOST_SPP, _MOST_SPP_FOR_ALPHA = 64, 256
 
 
 def layer_spp(settings: Settings, spp: int) -> int:
-    return max(1, min(spp, _MOST_SPP_FOR_ALPHA if settings.transparent else _MOST_SPP))
+    """A cut-out follows the picture's own samples; other layers change only as those double."""
+    if settings.transparent:
+        return max(1, min(spp, _MOST_SPP_FOR_ALPHA))
+    return 1 << (max(1, min(spp, _MOST_SPP)).bit_length() - 1)
+
+
+class LayerCache:
+    """The layers of one camera and its settings, traced again only when more is wanted."""
+
+    def __init__(self, tracer: "Tracer", camera: Camera, settings: Settings) -> None:
+        self._tracer, self._camera, self._settings = tracer, camera, settings
+        self._spp = 0
+        self._layers: dict[str, Array] = {}
+
+    def get(self, names: set[str], picture_spp: int) -> dict[str, Array]:
+        """Copies, so that a caller may change them."""
+        spp, size = layer_spp(self._settings, picture_spp), self._settings.size
+        if spp != self._spp:
+            self._spp, self._layers = spp, {}
+        missing = names - self._layers.keys()
+        self._layers |= first_hit_layers(self._tracer, self._camera, size, spp, missing)
+        return {name: layer.copy() for name, layer in self._layers.items() if name in names}
 
 
 def first_hit_layers(

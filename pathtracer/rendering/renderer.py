@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any
 
 from pathtracer.backend import choose
 from pathtracer.backend.collector import collector_paused
-from pathtracer.errors import InputError, SceneWarning
+from pathtracer.errors import BackendError, InputError, SceneWarning
+from pathtracer.output.denoise import check_denoiser, denoised
 from pathtracer.packing.frame import pack_frame
 from pathtracer.packing.layout import COMMON_MATERIALS, Features
 from pathtracer.packing.pack import PackedScene, pack
 from pathtracer.rendering.exposure import Exposure
 from pathtracer.rendering.interrupts import uninterrupted
-from pathtracer.rendering.layers import first_hit_layers, layer_spp
+from pathtracer.rendering.layers import LayerCache
 from pathtracer.rendering.limits import Limits, override
 from pathtracer.rendering.result import Result
 from pathtracer.scene import Scene, Settings
@@ -75,6 +76,8 @@ class Renderer:
             raise InputError(f"expected a Scene, not {scene!r}; `pathtracer.load` reads one")
         overrides = self._overrides | changes
         settings, began = override(scene.render, overrides), perf_counter()
+        if settings.denoise:
+            check_denoiser()
         from pathtracer.rendering.tracer import Tracer  # loads Taichi
 
         imported = perf_counter()
@@ -87,6 +90,7 @@ class Renderer:
         self._tracer.aim(frame)
         self._scene, self._settings, self._overrides = scene, settings, overrides
         self._exposure, self._film = exposure, exposure.film
+        self._layer_cache = LayerCache(self._tracer, scene.camera, settings)
         loading = perf_counter() - imported
         self._seconds = {"load": loading, "compile": imported - began, "render": 0.0}
 
@@ -180,8 +184,23 @@ class Renderer:
                     )
                 )
 
-    def result(self) -> Result:
-        """The picture so far. Rendering on does not change it."""
+    def result(self, *, denoise: bool | None = None) -> Result:
+        """The picture so far. Rendering on does not change it. `denoise` beats the setting."""
+        wanted = override(self._settings, {"denoise": denoise}).denoise
+        return self._denoised(self._raw_result()) if wanted else self._raw_result()
+
+    def _denoised(self, result: Result) -> Result:
+        check_denoiser()
+        guides = self._layer_cache.get({"albedo", "normal"}, self.spp)
+        try:
+            image = denoised(result.image, **guides)
+        except BackendError as error:  # which must not cost the render
+            warnings.warn(f"the picture is not denoised: {error}", SceneWarning, stacklevel=3)
+            return result
+        settings = result.settings.replace(denoise=True)
+        return replace(result, image=image, raw=result.image, settings=settings)
+
+    def _raw_result(self) -> Result:
         film, groups = self._film, self._tracer.packed.light_groups
         layers = [film.term(k) for k in range(film.term_count)] if film.term_count > 1 else []
         return Result(
@@ -194,15 +213,14 @@ class Renderer:
             spp=film.spp,
             invalid_samples=film.invalid_samples,
             backend=self.backend,
-            settings=self._settings.replace(spp=max(film.spp, 1)),
+            settings=self._settings.replace(denoise=False, spp=max(film.spp, 1)),
             seconds=dict(self._seconds),
         )
 
     def _layers(self) -> dict[str, Array]:
         settings = self._settings
         names = {*settings.layers, *["alpha"] * settings.transparent}
-        spp = layer_spp(settings, self.spp)
-        layers = first_hit_layers(self._tracer, self._scene.camera, settings.size, spp, names)
+        layers = self._layer_cache.get(names, self.spp)
         return layers | ({"samples": self._film.samples()} if "samples" in names else {})
 
     @contextmanager

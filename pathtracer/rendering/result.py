@@ -6,7 +6,8 @@ import numpy as np
 
 from pathtracer import __version__
 from pathtracer.errors import InputError
-from pathtracer.output.exr import LayeredImage
+from pathtracer.output.bands import in_bands
+from pathtracer.output.exr import LayeredImage, light_layer
 from pathtracer.output.files import PathLike
 from pathtracer.output.images import encode_display, write_image
 from pathtracer.output.series import encode_sheet, write_series
@@ -20,6 +21,8 @@ class Result:
     """Pictures are (height, width, 3) float32 arrays of linear radiance, top row first."""
 
     image: Array
+    raw: Array | None = None
+    """If `image` is denoised, what it was before. Variance, terms and groups are then of this."""
     variance: Array
     """Of each pixel's value, as if its samples were independent. Zero after a single sample."""
     terms: tuple[Array, ...]
@@ -41,7 +44,9 @@ class Result:
     @property
     def noise(self) -> float:
         """The root mean square of the pixels' relative standard errors, from `variance`."""
-        return float(np.sqrt(np.mean(self.variance / (self.image.astype(np.float64) ** 2 + 0.01))))
+        image = self.image if self.raw is None else self.raw
+        rows = in_bands(_relative_variance, image, np.broadcast_to(self.variance, image.shape))
+        return float(np.sqrt(rows.mean()))
 
     def save(
         self, path: PathLike, exposure: float | None = None, tone_map: str | None = None
@@ -76,11 +81,19 @@ class Result:
         return encode_display(to_display(self.image, *look))
 
 
+def _relative_variance(image: Array, variance: Array) -> Array:
+    return np.asarray((variance / (image.astype(np.float64) ** 2 + 0.01)).mean(axis=(1, 2)))
+
+
 def layered(result: Result) -> LayeredImage:
     """All that an EXR file keeps of a result."""
     layers = {f"term-{k}": term for k, term in enumerate(result.terms)}
     if result.rest is not None:
         layers["rest"] = result.rest
+    if result.raw is not None:
+        layers["raw"] = result.raw
+    layers |= {light_layer(name): light for name, light in result.light_groups.items()}
+    layers |= {"variance": result.variance, **result.layers}
     metadata = {
         "software": f"pathtracer {__version__}",
         "spp": result.spp,
@@ -88,4 +101,5 @@ def layered(result: Result) -> LayeredImage:
         "backend": result.backend,
         "settings": result.settings.model_dump(mode="json"),
     }
-    return LayeredImage(result.image, {"variance": result.variance, **layers}, metadata)
+    transparent = result.settings.transparent and "alpha" in layers
+    return LayeredImage(result.image, layers, metadata, transparent)

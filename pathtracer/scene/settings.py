@@ -1,6 +1,6 @@
 """How a scene asks to be rendered. Options and arguments override these."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import Field
 
@@ -11,6 +11,7 @@ ToneMap = Literal["srgb", "filmic"]
 Layer = Literal["alpha", "albedo", "normal", "depth", "id", "samples"]
 Strategy = Literal["mis", "light", "bsdf"]
 
+LAYERS: tuple[str, ...] = get_args(Layer)
 MAX_SIDE = 16384
 MAX_SPP = 2**24
 MAX_TERMS = 64
@@ -39,6 +40,8 @@ class Settings(Model):
     """Further pictures, for compositing."""
     transparent: bool = False
     """Hides the sky from the camera, and gives pictures an alpha channel."""
+    denoise: bool = False
+    """Cleans the picture with Open Image Denoise. The raw one is kept beside it."""
     exposure: Annotated[Number, Field(ge=-64, le=64)] = 0.0
     """In stops. Like `tone_map`, it affects PNG and JPEG only."""
     tone_map: ToneMap = "srgb"

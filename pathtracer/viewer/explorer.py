@@ -110,7 +110,7 @@ def _radiance(result: Result, look: Look) -> tuple[Array, str]:
         names = [symbol(j, result) for j in range(k + 1)]
         names = names if k < 4 else [*names[:2], "…", names[-1]]
         return np.asarray(sum(result.terms[: k + 1])), " + ".join(names)
-    return result.image, "L: all the light"
+    return result.image, "L: all the light" + ", denoised" * (result.raw is not None)
 
 
 def _heat_map(result: Result) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from time import perf_counter
 from typing import Any
 
+from pathtracer.output.denoise import check_denoiser
 from pathtracer.rendering.limits import override
 from pathtracer.rendering.renderer import Pick, Renderer
 from pathtracer.rendering.result import Result
@@ -36,6 +37,9 @@ class Preview:
         self.goal = Goal(noise=CLEAN) if goal == Goal() else goal
         self.size: Size = self.settings.size
         self.paused = False
+        self.denoises = self.settings.denoise
+        if self.denoises:
+            check_denoiser()
         self._draft_pixels = 96.0**2
         self._is_refining = False
         self._worked = self._conversion_due = 0.0  # in seconds of work on the full picture
@@ -97,6 +101,13 @@ class Preview:
         self._convert()
         return self.result
 
+    def toggle_denoising(self) -> None:
+        """Keeps the samples. Drafts are never denoised, so that moving stays quick."""
+        check_denoiser()
+        self.denoises = not self.denoises
+        if not self.is_draft:
+            self._convert()
+
     def pick(self, across: float, down: float) -> Pick | None:
         """What lies at these fractions of the width and the height."""
         width, height = self.renderer.settings.size
@@ -109,7 +120,8 @@ class Preview:
     def _draft(self, scene: Scene) -> dict[str, Any]:
         scale = min(1, math.sqrt(self._draft_pixels / math.prod(self.size)))
         size = tuple(max(1, round(side * scale)) for side in self.size)
-        return dict(self._settings_of(scene)) | {"size": size, "adaptive": False, "guiding": False}
+        plain = {"adaptive": False, "guiding": False, "denoise": False, "layers": ()}
+        return dict(self._settings_of(scene)) | plain | {"size": size}
 
     def _sketch(self) -> float:
         began = perf_counter()
@@ -121,6 +133,6 @@ class Preview:
 
     def _convert(self) -> None:
         began = perf_counter()
-        self.result = self.renderer.result()
+        self.result = self.renderer.result(denoise=self.denoises)
         pause = max(_WORK_PER_CONVERSION * (perf_counter() - began), self._worked / 10)
-        self._conversion_due = self._worked + min(pause, 2)
+        self._conversion_due = self._worked + (pause if self.denoises else min(pause, 2))

@@ -100,6 +100,13 @@ class Session:
             self.preview.complete()
         self.preview.paused = not self.preview.paused
 
+    def toggle_denoising(self) -> None:
+        try:
+            self.preview.toggle_denoising()
+            self.message = f"Denoising is {'on' if self.preview.denoises else 'off'}"
+        except (InputError, BackendError) as error:
+            self.message = str(error)
+
     def toggle_keys(self) -> None:
         self.shows_keys = not self.shows_keys
 

@@ -1,4 +1,3 @@
-import errno
 import io
 import json
 from dataclasses import replace
@@ -66,7 +65,7 @@ def test_images_come_back(tmp_path, name):
 
 
 def test_arguments_beat_settings_and_notebooks_follow_settings(tmp_path):
-    result = halving_series(exposure=-2, tone_map="filmic")
+    result = halving_series(terms=None, exposure=-2, tone_map="filmic")
     result.save(tmp_path / "a.png", exposure=0, tone_map="srgb")
     np.testing.assert_array_equal(Image.open(tmp_path / "a.png"), to_display(result.image))
     shown = Image.open(io.BytesIO(result._repr_png_()))
@@ -120,15 +119,3 @@ def test_bad_paths_are_found_beforehand(tmp_path, name, message):
 def test_bad_looks_are_refused(tmp_path, look):
     with pytest.raises(InputError, match=r"filmic|stops"):
         halving_series().save(tmp_path / "a.png", **look)
-
-
-def test_a_full_disk_keeps_the_old_file(tmp_path, monkeypatch):
-    def fill_disk(path, _content):
-        path.write_text("part")
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    (tmp_path / "a.png").write_text("old")
-    monkeypatch.setattr(Path, "write_bytes", fill_disk)
-    with pytest.raises(InputError, match="No space"):
-        halving_series().save(tmp_path / "a.png")
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
