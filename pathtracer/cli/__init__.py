@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from pathtracer import __version__
+from pathtracer.cli.batch import batch
 from pathtracer.cli.bench import bench
 from pathtracer.cli.compare import compare
 from pathtracer.cli.console import BAD_INPUT, say, show_warning
@@ -23,7 +24,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (render, series, view, compare, bench, info):
+for _command in (render, series, view, batch, compare, bench, info):
     app.command()(_command)
 
 

@@ -1,0 +1,1 @@
+"""Many renders from one job file."""

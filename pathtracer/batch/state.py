@@ -1,0 +1,57 @@
+"""Which frames are finished: a small file for each, written atomically after its outputs."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from pathtracer.batch.plan import Frame, Plan
+from pathtracer.batch.tasks import Task
+from pathtracer.output.files import write_file
+from pathtracer.rendering.identity import fingerprint
+
+VERSION = 1
+
+
+def inputs_of(task: Task) -> str:
+    """Changes with anything that changes the outputs."""
+    settings = task.scene.render.model_dump(mode="json", exclude_defaults=True)
+    limits = [limit and float(limit) for limit in (task.spp, task.time, task.noise)]
+    return _digest(json.dumps([fingerprint(task.scene), settings, limits], sort_keys=True).encode())
+
+
+class State:
+    def __init__(self, plan: Plan) -> None:
+        self._folder = plan.state
+
+    def finished(self, frame: Frame, inputs: str) -> dict[str, Any] | None:
+        """The figures of an earlier render, if it had these inputs and its outputs are intact."""
+        try:
+            record = json.loads(self._file(frame).read_bytes())
+            is_current = (record["version"], record["inputs"]) == (VERSION, inputs)
+            if is_current and set(self._outputs(frame).items()) <= set(record["outputs"].items()):
+                return dict(record["figures"])
+        except (OSError, ValueError, TypeError, KeyError, AttributeError):
+            pass  # a lost record costs only the render
+        return None
+
+    def record(self, frame: Frame, inputs: str, figures: dict[str, Any]) -> None:
+        outputs = self._outputs(frame)
+        record = {"version": VERSION, "inputs": inputs, "outputs": outputs, "figures": figures}
+        write_file(self._file(frame), json.dumps(record).encode())
+
+    def _file(self, frame: Frame) -> Path:
+        return self._folder / f"{_digest(os.fsencode(self._name(frame.outputs[0])))[:32]}.json"
+
+    def _outputs(self, frame: Frame) -> dict[str, str]:
+        return {self._name(path): _digest(path.read_bytes()) for path in frame.outputs}
+
+    def _name(self, output: Path) -> str:
+        """Relative to the job file, so that its folder may be moved or reached from elsewhere."""
+        folder, output = self._folder.parent.resolve(), output.resolve()
+        return (output.relative_to(folder) if output.is_relative_to(folder) else output).as_posix()
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
