@@ -79,7 +79,7 @@ def _frames(given: Job, defaults: Defaults, folder: Path) -> Iterator[Frame]:
     name, turns = job.name or stem, job.turntable.frames if job.turntable else 1
     if (len(job.cameras) or 1) * math.prod(map(len, job.sweep.values())) * turns > MOST_FRAMES:
         raise InputError(f"it has over {MOST_FRAMES} frames; sweep fewer values")
-    common, short = defaults.changes() | job.changes(), _short_names(list(job.sweep))
+    common, short = _overlaid(defaults.changes(), job.changes()), _short_names(list(job.sweep))
     axes = [list(zip(values, _shown(values), strict=True)) for values in job.sweep.values()]
     choices = product(job.cameras or [None], product(*axes), range(turns))
     for index, (camera, chosen, number) in enumerate(choices):
@@ -98,12 +98,18 @@ def _frames(given: Job, defaults: Defaults, folder: Path) -> Iterator[Frame]:
             id=identity,
             job=name,
             scene=job.scene,
-            changes=common | dotted({"camera": view}) | dotted(swept),
+            changes=_overlaid(_overlaid(common, dotted({"camera": view})), dotted(swept)),
             turntable=job.turntable,
             number=number,
             parameters=parameters | shown,
             outputs=tuple(_beside(folder, _filled(output, known)) for output in job.outputs),
         )
+
+
+def _overlaid(earlier: dict[str, Any], later: dict[str, Any]) -> dict[str, Any]:
+    """A later value of a whole also replaces earlier values of its parts."""
+    wholes = tuple(f"{path}." for path in later)
+    return {path: value for path, value in earlier.items() if not path.startswith(wholes)} | later
 
 
 def _short_names(paths: list[str]) -> dict[str, str]:

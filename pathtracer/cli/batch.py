@@ -1,8 +1,7 @@
 """`pathtracer batch`."""
 
-import signal
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
 from json import dumps
 from pathlib import Path
@@ -35,7 +34,7 @@ def batch(
     from pathtracer.batch.runner import Batch
     from pathtracer.batch.tasks import Studio
     from pathtracer.formats.messages import printable
-    from pathtracer.rendering.interrupts import uninterrupted
+    from pathtracer.rendering.interrupts import termination_interrupts, uninterrupted
 
     plan, numbers = read_plan(jobs), count(1)
 
@@ -44,7 +43,7 @@ def batch(
         say(f"{line}: {outcome.status}" + (f": {outcome.error}" if outcome.error else ""))
 
     work, interrupted = Batch(plan, force=force, announce=announce), False
-    with _terminating_like_ctrl_c():
+    with termination_interrupts():
         try:
             with progress_bar() as progress:
                 work.run(Studio(choose(backend).name, progress).render_all)
@@ -64,10 +63,11 @@ def _conclude(plan: "Plan", outcomes: list["Outcome"], interrupted: bool, json: 
 
     summary = report.report(outcomes, interrupted)
     has_failed = summary["counts"]["failed"] > 0
-    for path, write in (
-        (plan.report, lambda: write_file(plan.report, f"{dumps(summary, indent=2)}\n".encode())),
-        (plan.contact_sheet, lambda: report.write_contact_sheet(plan, outcomes)),
-    ):
+    writers: dict[Path, Callable[[], None]] = {
+        plan.report: lambda: write_file(plan.report, f"{dumps(summary, indent=2)}\n".encode()),
+        plan.contact_sheet: lambda: report.write_contact_sheet(plan, outcomes),
+    }
+    for path, write in writers.items():
         try:
             write()
             say(f"Wrote {path}")
@@ -78,12 +78,3 @@ def _conclude(plan: "Plan", outcomes: list["Outcome"], interrupted: bool, json: 
     if json:
         print_json(summary)
     return INTERRUPTED if interrupted else FAILED if has_failed else 0
-
-
-@contextmanager
-def _terminating_like_ctrl_c() -> Iterator[None]:
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, previous)

@@ -52,7 +52,7 @@ def test_whole_objects_components_and_transform_steps_are_set(tmp_path):
     materials.red = { type = "mirror" }
     "materials.green.albedo.2" = 1
     "shapes.back wall.transform" = { translate = [0, 0, 5] }"""
-    (task,) = tasks_of(plan_of(tmp_path, job))
+    (task,) = tasks_of(plan_of(tmp_path, job, defaults="set.materials.red.sigma = 9"))
     assert task.scene.materials["red"].type == "mirror"
     assert task.scene.materials["green"].albedo == (0.14, 0.45, 1)
     assert task.scene.shapes[3].transform[:3, 3].tolist() == [0, 0, 5]
