@@ -160,6 +160,14 @@ def test_every_control_gives_a_valid_material_even_inside_a_group(model):
     assert editor.scene.shapes[0].group.shapes[0].material.type == model
 
 
+def test_a_light_without_a_shape_has_a_slider():
+    editor = Editor(pt.load("furnace").replace(lights=[pt.AmbientLight(radiance=(1, 2, 3))]))
+    for stops in (3, -1):
+        editor.light_controls()[0].turn(stops)
+    assert editor.light_controls()[0].value == -1
+    assert editor.scene.lights[0].radiance == (0.5, 1, 1.5)
+
+
 def test_a_mistake_in_the_file_shows_and_the_scene_stays(user):
     user.do(Point(*LAMP), Wheel(1))
     user.wait()
@@ -202,3 +210,15 @@ def test_navigation():
     assert navigation.pan(camera, 0.5, 0.25).look_at == pytest.approx((-2, 1, 0))
     assert navigation.zoom(camera, 1000, 1).position == pytest.approx((0, 0, 1e-4))
     assert navigation.fly(camera, 1, 0, 1, 0.5).position == pytest.approx((0.5, 0, 1.5))
+
+
+def test_f_switches_denoising_and_keeps_the_samples(user):
+    raw = user.preview.result.image
+    user.type("f")
+    np.testing.assert_array_equal(user.preview.result.raw, raw)
+    assert not np.array_equal(user.preview.result.image, raw)
+    user.session.message = ""  # which would cover the picture
+    user.do()
+    assert user.shows(user.preview.result.image)
+    user.type("f")
+    np.testing.assert_array_equal(user.preview.result.image, raw)
