@@ -56,14 +56,14 @@ def read_plan(path: Path) -> Plan:
             frames += _frames(job, file.defaults, folder)
         except InputError as error:
             raise InputError(f"{path}: jobs[{index}]: {error}") from None
-    plan = Plan(
-        folder=folder,
-        frames=tuple(frames),
-        report=_beside(folder, file.report or f"{path.stem}-report.json"),
-        contact_sheet=_beside(folder, file.contact_sheet or f"{path.stem}-sheet.png"),
-        state=folder / f".{path.name}.state",
-    )
     try:
+        plan = Plan(
+            folder=folder,
+            frames=tuple(frames),
+            report=_beside(folder, file.report or f"{path.stem}-report.json"),
+            contact_sheet=_beside(folder, file.contact_sheet or f"{path.stem}-sheet.png"),
+            state=folder / f".{path.name}.state",
+        )
         _check(plan, path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -156,6 +156,10 @@ def _filled(pattern: str, known: dict[str, Any]) -> str:
 def _beside(folder: Path, name: str) -> Path:
     if "\0" in name:
         raise InputError(f"{name!r} is no name for a file; take out the null character")
+    try:
+        os.fsencode(name)
+    except UnicodeError:
+        raise InputError(f"{name}: this locale cannot spell the name; set PYTHONUTF8=1") from None
     return folder / as_path(name.replace("\\", "/"))
 
 
@@ -165,7 +169,7 @@ def _check(plan: Plan, job_file: Path) -> None:
     check_image_path(plan.contact_sheet)
     if plan.contact_sheet.suffix.lower() == ".exr":
         raise InputError(f"{plan.contact_sheet}: a contact sheet is a .png or .jpg file")
-    scenes = {plan.folder / frame.scene for frame in plan.frames}
+    scenes = {_beside(plan.folder, frame.scene) for frame in plan.frames}
     owners = {_identity(path): "an input" for path in (job_file, *scenes)}
     claims = [(plan.report, "the report"), (plan.contact_sheet, "the contact sheet")]
     for frame in plan.frames:
@@ -183,4 +187,4 @@ def _check(plan: Plan, job_file: Path) -> None:
 
 def _identity(path: Path) -> str:
     """Names that differ only in case are one file on Windows and macOS."""
-    return normalize("NFC", os.path.realpath(str(path).replace("\0", ""))).casefold()
+    return normalize("NFC", os.path.realpath(path)).casefold()

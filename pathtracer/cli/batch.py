@@ -11,7 +11,8 @@ import typer
 from typer import Argument, Option
 
 from pathtracer.cli.console import FAILED, INTERRUPTED, print_json, progress_bar, say
-from pathtracer.cli.options import BackendName, JsonFlag
+from pathtracer.cli.job import open_cluster
+from pathtracer.cli.options import BackendName, JsonFlag, Scheduler, Workers
 from pathtracer.errors import InputError
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ def batch(
     jobs: Annotated[Path, Argument(metavar="JOBS.toml", help="A job file.")],
     force: Annotated[bool, Option("--force", help="Render finished frames again.")] = False,
     backend: BackendName = "auto",
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     json: JsonFlag = False,
 ) -> None:
     """Render many scenes, cameras, sweeps and turntables.
@@ -30,6 +33,7 @@ def batch(
     A rerun skips what is finished. The exit status is 1 if any frame failed.
     """
     from pathtracer.backend import choose
+    from pathtracer.batch.outsourcing import Outsourcer
     from pathtracer.batch.plan import read_plan
     from pathtracer.batch.runner import Batch
     from pathtracer.batch.tasks import Studio
@@ -45,8 +49,9 @@ def batch(
     work, interrupted = Batch(plan, force=force, announce=announce), False
     with termination_interrupts():
         try:
-            with progress_bar() as progress:
-                work.run(Studio(choose(backend).name, progress).render_all)
+            with open_cluster(workers, scheduler, backend) as cluster, progress_bar() as progress:
+                studio = Outsourcer(cluster) if cluster else Studio(choose(backend).name, progress)
+                work.run(studio.render_all)
         except KeyboardInterrupt:
             interrupted = True
             say("Interrupted; the same command carries on with the frames that are left")
