@@ -7,7 +7,7 @@ Densities are per solid angle.
 
 from typing import Any
 
-from pathtracer.backend.language import Bool, Float, Ref, Vec2, Vec3, ti
+from pathtracer.backend.language import Bool, Float, Int, Ref, Vec2, Vec3, ti
 from pathtracer.kernels import bsdfs, mis
 from pathtracer.kernels.lights import directional, environment, point, quadric, tree, triangle
 from pathtracer.kernels.lights.common import LightSample, Receiver
