@@ -70,11 +70,15 @@ class Editor:
         assert self.shape
         return self.scene.material_of(self.shape)
 
+    def light_controls(self) -> list[Dial]:
+        """Of the lights that no click can reach."""
+        return [
+            d for each in self.scene.lights for d in self._strength(each, each.name or each.type)
+        ]
+
     def controls(self) -> list[Dial | Menu]:
-        """Of the chosen shape; without one, of the lights that no click can reach."""
-        if self.shape is None:
-            lights = self.scene.lights
-            return [d for each in lights for d in self._strength(each, each.name or each.type)]
+        """Of the chosen shape."""
+        assert self.shape
         material = self.material
         found: list[Dial | Menu] = [*self._strength(self.shape, "emission")]
         models = tuple(dict.fromkeys([*MODELS, *self._tried, material.type]))

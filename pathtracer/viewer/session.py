@@ -2,7 +2,8 @@
 
 import shlex
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,16 @@ from pathtracer.viewer.preview import Goal, Preview
 from pathtracer.viewer.saving import save_view
 
 EXPOSURE_STOPS = 8
+
+
+@contextmanager
+def _gathered_warnings() -> Iterator[list[str]]:
+    """For the window; a slider would fill the terminal with them."""
+    lines: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", SceneWarning)
+        yield lines
+    lines += [f"warning: {each.message}" for each in caught if each.category is SceneWarning]
 
 
 class Session:
@@ -70,7 +81,9 @@ class Session:
             return False
         preview.size = size
         try:
-            preview.show(self.editor.scene)
+            with _gathered_warnings() as doubts:
+                preview.show(self.editor.scene)
+            self.message = "\n".join(doubts) or self.message
         except (InputError, BackendError) as error:
             self.error, self.editor = str(error), Editor(preview.scene)
         return True
@@ -120,8 +133,7 @@ class Session:
     def reload(self) -> None:
         """Drops the edits. The camera stays where it is, unless the file's own has changed."""
         try:
-            with warnings.catch_warnings(record=True) as caught:
-                warnings.simplefilter("always", SceneWarning)
+            with _gathered_warnings() as doubts:
                 loaded = self._load()
                 is_moved = loaded.camera != self._loaded.camera
                 scene = loaded if is_moved else loaded.replace(camera=self.camera)
@@ -137,7 +149,6 @@ class Session:
         self.shape_of_picture = self.preview.settings.size
         if self.pixel and (found := self.preview.pick(*self.pixel)):
             self.editor.select(found.shape)
-        doubts = [f"warning: {w.message}" for w in caught if w.category is SceneWarning]
         self.message = "\n".join([f"Reloaded {self.source}", *doubts])
 
     def save(self) -> None:
@@ -146,7 +157,8 @@ class Session:
         try:
             path = save_view(self._folder, name, self.preview.scene, result, self.look)
         except InputError as error:
-            self.error = str(error)
+            self.message = f"Not saved: {error}"
+            self._announce(self.message)
             return
         command = shlex.join(["pathtracer", "render", self.source, "--camera", str(path)])
         self.message = f"Saved {path.stem}.png, .exr and .toml. For this view again:\n{command}"

@@ -1,7 +1,7 @@
 """The controls beside the picture. A new switch is a line in `_explorer` and a key in `keys`."""
 
 from pathtracer.output.tone import TONE_MAPS, luminance, to_display
-from pathtracer.viewer.editing import Dial, Menu
+from pathtracer.viewer.editing import Dial, Editor, Menu
 from pathtracer.viewer.explorer import MODES, parts, symbol
 from pathtracer.viewer.keys import HELP
 from pathtracer.viewer.session import EXPOSURE_STOPS, Session
@@ -16,7 +16,11 @@ def draw_sidebar(column: Column, session: Session) -> None:
             column.pair(keys, effect)
     else:
         _pixel(column, session)
-    _editor(column, session)
+        _material(column, session.editor)
+    if lights := session.editor.light_controls():
+        column.heading("Lights")
+        for dial in lights:
+            _dial(column, dial)
 
 
 def _explorer(column: Column, session: Session) -> None:
@@ -62,16 +66,12 @@ def _pixel(column: Column, session: Session) -> None:
         column.y += LINE
 
 
-def _editor(column: Column, session: Session) -> None:
-    shape, controls = session.editor.shape, session.editor.controls()
-    if not controls or (shape and session.shows_keys):
+def _material(column: Column, editor: Editor) -> None:
+    if (shape := editor.shape) is None:
         return
-    if shape is None:
-        column.heading("Lights")
-    else:
-        named = f" “{shape.material}”" if isinstance(shape.material, str) else ""
-        column.heading(f"Material{named} of {shape.name or type(shape).__name__.lower()}")
-    for control in controls:
+    named = f" “{shape.material}”" if isinstance(shape.material, str) else ""
+    column.heading(f"Material{named} of {shape.name or type(shape).__name__.lower()}")
+    for control in editor.controls():
         if isinstance(control, Menu):
             column.menu(control.name, control.options, control.value, control.choose)
         else:

@@ -143,6 +143,10 @@ def test_editing_a_material_and_a_light(user):
     user.wait()
     assert user.preview.scene.shapes[0].emission == pytest.approx((34, 24, 8))
     assert user.preview.result.image.mean() == pytest.approx(2 * before, rel=0.1)
+    user.session.editor.change_model("phong")
+    user.do()
+    user.use("specular", 1)
+    assert "scaled down" in user.session.message
 
 
 @pytest.mark.parametrize("model", MODELS)
