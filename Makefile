@@ -38,6 +38,7 @@ bench: install .venv/.bench  ## Run every benchmark (ARGS names the cases to set
 	$(BIN)/python -m benchmarks.viewer
 	$(BIN)/python -m benchmarks.denoise
 	$(BIN)/python -m benchmarks.memory
+	$(BIN)/python -m benchmarks.overnight
 	$(BIN)/pathtracer bench
 
 references: install  ## Remake the reference images of the regression tests

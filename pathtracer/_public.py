@@ -1,5 +1,6 @@
 """The exported names. Each is a promise to keep in every later release."""
 
+from pathtracer.cluster.connection import Cluster
 from pathtracer.errors import BackendError, InputError, SceneWarning
 from pathtracer.formats import load
 from pathtracer.formats.assets import load_image, load_mesh
@@ -49,6 +50,7 @@ __all__ = [
     "Box",
     "Camera",
     "Checker",
+    "Cluster",
     "Conductor",
     "CookTorrance",
     "Cylinder",

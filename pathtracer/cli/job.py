@@ -1,8 +1,9 @@
 """What `render` and `series` share: load, sample, save, report."""
 
+import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from time import perf_counter
 from typing import TYPE_CHECKING
@@ -11,11 +12,11 @@ import typer
 
 import pathtracer as pt
 from pathtracer.cli.console import BAD_INPUT, INTERRUPTED, print_json, progress_bar, say
-from pathtracer.cli.options import RenderOptions, parse_defines
+from pathtracer.cli.options import JobOptions, parse_defines
 from pathtracer.errors import InputError
 
 if TYPE_CHECKING:
-    from pathtracer import Renderer, Result, Scene
+    from pathtracer import Cluster, Renderer, Result, Scene
 
 
 def read_scene(scene: str, defines: list[str] | None) -> tuple["Scene", float]:
@@ -25,20 +26,50 @@ def read_scene(scene: str, defines: list[str] | None) -> tuple["Scene", float]:
     return load(scene, defines=parse_defines(defines)), perf_counter() - start
 
 
+def open_cluster(
+    workers: int | None, scheduler: str | None, backend: str
+) -> AbstractContextManager["Cluster | None"]:
+    if workers is None and scheduler is None:
+        return nullcontext()
+    return pt.Cluster(workers=workers, scheduler=scheduler, backend=backend)
+
+
 def run_job(
     renderer: "Renderer",
     reading: float,
-    options: RenderOptions,
+    options: JobOptions,
     outputs: Sequence[Path],
     save: Callable[["Result", Path], None],
 ) -> None:
     """Samples until done or interrupted, then saves what there is to each output."""
+    from pathtracer.rendering.interrupts import termination_interrupts
+
     width, height = renderer.settings.size
-    say(f"Rendering {width}x{height} on {renderer.backend} ({renderer.device})")
+    is_local = options.workers is None and options.scheduler is None
+    device = renderer.device if is_local else "cluster"
+    if checkpoint := options.checkpoint:
+        if os.path.realpath(checkpoint) in map(os.path.realpath, outputs):
+            raise InputError(f"--checkpoint {checkpoint} is also an output; choose another name")
+        if os.path.lexists(checkpoint):
+            say(f"Resuming from {checkpoint}")
+    place = f"{renderer.backend} ({device})" if is_local else "a cluster"
+    say(f"Rendering {width}x{height} on {place}")
     status = 0
     try:
-        with progress_bar() as progress:
-            renderer.run(spp=options.spp, time=options.time, progress=progress, noise=options.noise)
+        with (
+            termination_interrupts(),
+            open_cluster(options.workers, options.scheduler, options.backend) as cluster,
+            progress_bar() as progress,
+        ):
+            renderer.run(
+                spp=options.spp,
+                time=options.time,
+                progress=progress,
+                noise=options.noise,
+                checkpoint=checkpoint,
+                checkpoint_every=options.checkpoint_every,
+                cluster=cluster,
+            )
     except KeyboardInterrupt:
         status = INTERRUPTED
         if not renderer.spp:
@@ -68,7 +99,7 @@ def run_job(
         print_json(
             {
                 "backend": result.backend,
-                "device": renderer.device,
+                "device": device,
                 "width": width,
                 "height": height,
                 "spp": result.spp,
@@ -85,8 +116,9 @@ def run_job(
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
     """An impatient second Ctrl-C must not cost the render."""
-    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    previous = {n: signal.signal(n, signal.SIG_IGN) for n in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for number, handler in previous.items():
+            signal.signal(number, handler)

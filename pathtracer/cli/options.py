@@ -35,6 +35,10 @@ def _option(flag: str, metavar: str, text: str) -> Any:
 BackendName = Annotated[
     str, _option("--backend", "NAME", "auto (the default), cuda, vulkan, metal or cpu.")
 ]
+Workers = Annotated[int | None, _option("--workers", "N", "Start a cluster on this machine.")]
+Scheduler = Annotated[
+    str | None, _option("--scheduler", "ADDRESS", "Join a Dask cluster, as in tcp://HOST:8786.")
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +113,28 @@ class RenderOptions:
         return {key: given[key] for key in pt.Settings.model_fields if given.get(key) is not None}
 
 
+@dataclass(frozen=True, kw_only=True)
+class JobOptions(RenderOptions):
+    """For renders that run unattended."""
+
+    checkpoint: Annotated[
+        Path | None, _option("--checkpoint", "FILE", "Keep the progress here; resume if it exists.")
+    ] = None
+    checkpoint_every: Annotated[
+        float | None, _option("--checkpoint-every", "SECONDS", "Between writes. Default: 60.")
+    ] = None
+    workers: Workers = None
+    scheduler: Scheduler = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if (every := self.checkpoint_every) is not None:
+            if self.checkpoint is None:
+                raise InputError("--checkpoint-every needs --checkpoint FILE")
+            if not 0 < every < math.inf:
+                raise InputError(f"--checkpoint-every {every:g}: give a number of seconds above 0")
+
+
 def parse_defines(settings: list[str] | None) -> dict[str, str]:
     defines = {}
     for setting in settings or ():
@@ -137,14 +163,15 @@ def _parse_size(text: str) -> tuple[int, int]:
 
 
 def with_render_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Shows Typer the fields of RenderOptions in place of the command's `options` parameter."""
-    shared = inspect.signature(RenderOptions).parameters
+    """Shows Typer the fields of the command's `options` in place of that parameter."""
+    kind = inspect.signature(command).parameters["options"].annotation
+    shared = inspect.signature(kind).parameters
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
     parameters = [*own, *shared.values()]
 
     @functools.wraps(command)
     def expanded(**given: Any) -> None:
-        options = RenderOptions(**{name: given.pop(name) for name in shared})
+        options = kind(**{name: given.pop(name) for name in shared})
         command(**given, options=options)
 
     vars(expanded)["__signature__"] = inspect.Signature(parameters)

@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from pathtracer.cli.job import read_scene, run_job
-from pathtracer.cli.options import RenderOptions, SceneArgument, with_render_options
+from pathtracer.cli.options import JobOptions, SceneArgument, with_render_options
 
 _TERMS_HELP = "Keep terms 0 to K apart, as layers of an EXR file."
 _OUTPUT_HELP = "A .png, .jpg or .exr file; may be repeated. Default: the scene's name with .png."
@@ -20,7 +20,7 @@ def render(
     ] = None,
     terms: Annotated[int | None, Option("--terms", metavar="K", help=_TERMS_HELP)] = None,
     *,
-    options: RenderOptions,
+    options: JobOptions,
 ) -> None:
     """Render a scene to image files."""
     from pathtracer.output.images import check_image_path

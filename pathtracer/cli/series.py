@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Option
 
 from pathtracer.cli.job import read_scene, run_job
-from pathtracer.cli.options import RenderOptions, SceneArgument, with_render_options
+from pathtracer.cli.options import JobOptions, SceneArgument, with_render_options
 
 DEFAULT_TERMS = 4
 _TERMS_HELP = f"Keep terms 0 to K apart. Default: as the scene says, or {DEFAULT_TERMS}."
@@ -21,7 +21,7 @@ def series(
         Path | None, Option("--output", "-o", metavar="DIR", help=_OUTPUT_HELP)
     ] = None,
     *,
-    options: RenderOptions,
+    options: JobOptions,
 ) -> None:
     """Render each term of the Neumann series, with a labelled sheet."""
     from pathtracer.output.series import check_series_folder

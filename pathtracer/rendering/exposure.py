@@ -1,18 +1,34 @@
 """A picture in the making: its film, what it has learnt, and the pass under way."""
 
+from collections.abc import Iterator
 from time import perf_counter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from pathtracer.errors import InputError
 from pathtracer.packing.frame import term_count
 from pathtracer.rendering.film import Film
-from pathtracer.rendering.learning.learner import Learner
+from pathtracer.rendering.learning.learner import Learner, Lesson
 from pathtracer.scene import Settings
+from pathtracer.scene.values import Array
 
 if TYPE_CHECKING:
-    from pathtracer.rendering.tracer import Tracer
+    from pathtracer.rendering.tracer import Band
 
 _LONGEST_PASS = 256  # samples; more would lose digits in the device's float32 sums
+
+
+class Sampler(Protocol):
+    """A `Tracer`, or a cluster that stands in for it."""
+
+    def prepare(self) -> object: ...
+
+    def affordable_paths(self, seconds: float | None = None) -> int: ...
+
+    def trace(
+        self, lesson: Lesson, spp: range, pixels: range, film_words: int, seconds: float | None
+    ) -> Iterator["Band"]: ...
+
+    def take_tallies(self) -> Array | int: ...
 
 
 class Exposure:
@@ -28,7 +44,7 @@ class Exposure:
     def is_between_passes(self) -> bool:
         return not self._pixels
 
-    def add(self, tracer: "Tracer", most_spp: int, seconds: float | None = None) -> None:
+    def add(self, tracer: Sampler, most_spp: int, seconds: float | None = None) -> None:
         """Finishes the pass under way or a new one, unless it has to stop after `seconds`."""
         film, learner, began = self.film, self.learner, perf_counter()
         pixels, words = film.sums.shape

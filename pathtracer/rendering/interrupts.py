@@ -25,3 +25,17 @@ def uninterrupted() -> Iterator[None]:
             signal.signal(number, handler)
         for caught in held[:1]:
             signal.raise_signal(caught)
+
+
+@contextmanager
+def termination_interrupts() -> Iterator[None]:
+    """Makes SIGTERM act as Ctrl-C, unless the program has its own plans for it."""
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
+        yield
+        return
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)

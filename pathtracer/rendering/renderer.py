@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
@@ -11,10 +11,12 @@ from pathtracer.backend import choose
 from pathtracer.backend.collector import collector_paused
 from pathtracer.errors import BackendError, InputError, SceneWarning
 from pathtracer.output.denoise import check_denoiser, denoised
+from pathtracer.output.files import PathLike
 from pathtracer.packing.frame import pack_frame
 from pathtracer.packing.layout import COMMON_MATERIALS, Features
 from pathtracer.packing.pack import PackedScene, pack
-from pathtracer.rendering.exposure import Exposure
+from pathtracer.rendering.checkpoint import Checkpoint
+from pathtracer.rendering.exposure import Exposure, Sampler
 from pathtracer.rendering.interrupts import uninterrupted
 from pathtracer.rendering.layers import LayerCache
 from pathtracer.rendering.limits import Limits, override
@@ -25,6 +27,7 @@ from pathtracer.scene.shapes import Surface
 from pathtracer.scene.values import Array, Triple, triple
 
 if TYPE_CHECKING:
+    from pathtracer.cluster.connection import Cluster
     from pathtracer.rendering.tracer import Tracer
 
 
@@ -68,7 +71,7 @@ class Renderer:
         Settings given earlier still hold. A change of camera or settings alone packs nothing anew.
         """
         scene = self._scene if scene is None else scene
-        is_kept = isinstance(scene, Scene) and _same_contents(scene, self._scene)
+        is_kept = isinstance(scene, Scene) and same_contents(scene, self._scene)
         self._begin(scene, settings, self._tracer if is_kept else None)
 
     def _begin(self, scene: Scene, changes: dict[str, Any], tracer: "Tracer | None") -> None:
@@ -91,6 +94,7 @@ class Renderer:
         self._scene, self._settings, self._overrides = scene, settings, overrides
         self._exposure, self._film = exposure, exposure.film
         self._layer_cache = LayerCache(self._tracer, scene.camera, settings)
+        self._cluster_backends: set[str] = set()
         loading = perf_counter() - imported
         self._seconds = {"load": loading, "compile": imported - began, "render": 0.0}
 
@@ -159,19 +163,47 @@ class Renderer:
         progress: Callable[[Progress], None] | None = None,
         *,
         noise: float | None = None,
+        checkpoint: PathLike | None = None,
+        checkpoint_every: float | None = None,
+        cluster: "Cluster | None" = None,
     ) -> None:
         """Renders until there are `spp` samples, `time` seconds have passed or `noise` is reached.
 
         By default the settings' `spp` is the limit. After Ctrl-C the renderer is still good.
+        A `checkpoint` file is resumed if it exists, and kept up to date.
         """
         limits = Limits(self._settings, spp, time, noise)
+        keeping: AbstractContextManager[Callable[[], None]] = nullcontext(lambda: None)
+        if checkpoint is not None:
+            file = Checkpoint(checkpoint, checkpoint_every, self._scene, self._settings)
+            self._exposure = file.resumed(self._exposure, len(self._tracer.packed.light_groups))
+            self._film, keeping = self._exposure.film, file.keeping(self._exposure)
+        with keeping as save_if_due:
+            if limits.fraction(self._film, 0) < 1:
+                self._sample(self._sampler(cluster), limits, progress, save_if_due)
+
+    def _sampler(self, cluster: "Cluster | None") -> Sampler:
+        if cluster is None:
+            return self._tracer
+        farm = cluster._stand_in(self._scene, self._settings, self._tracer)
+        self._cluster_backends = farm.backends
+        return farm
+
+    def _sample(
+        self,
+        sampler: Sampler,
+        limits: Limits,
+        progress: Callable[[Progress], None] | None,
+        save_if_due: Callable[[], None],
+    ) -> None:
         with self._timed("compile"):
-            self._tracer.prepare()
+            sampler.prepare()
         began, first, pixels = perf_counter(), self.spp, len(self._film.sums)
         seconds = 0.0
         while limits.fraction(self._film, seconds) < 1:
             with uninterrupted(), self._timed("render"):
-                self._exposure.add(self._tracer, limits.room(self.spp, self.spp - first, seconds))
+                self._exposure.add(sampler, limits.room(self.spp, self.spp - first, seconds))
+            save_if_due()
             seconds = perf_counter() - began
             if progress:
                 progress(
@@ -212,7 +244,8 @@ class Renderer:
             layers=self._layers(),
             spp=film.spp,
             invalid_samples=film.invalid_samples,
-            backend=self.backend,
+            backend="+".join(sorted(self._cluster_backends)) or self.backend,
+            scene=self._scene,
             settings=self._settings.replace(denoise=False, spp=max(film.spp, 1)),
             seconds=dict(self._seconds),
         )
@@ -240,7 +273,7 @@ def _pack(scene: Scene, spare: Features) -> PackedScene:
     return replace(packed, features=packed.features.covering(spare))
 
 
-def _same_contents(a: Scene, b: Scene) -> bool:
+def same_contents(a: Scene, b: Scene) -> bool:
     """Whether they hold the very same objects, whatever their cameras and settings."""
 
     def contents(scene: Scene) -> list[object]:
@@ -259,9 +292,20 @@ def render(
     noise: float | None = None,
     backend: str = "auto",
     progress: Callable[[Progress], None] | None = None,
+    checkpoint: PathLike | None = None,
+    checkpoint_every: float | None = None,
+    cluster: "Cluster | None" = None,
     **settings: Any,
 ) -> Result:
     """Renders `scene` to the limits of `Renderer.run`. Other arguments are `Settings`."""
     renderer = Renderer(scene, backend=backend, **settings)
-    renderer.run(spp=spp, time=time, progress=progress, noise=noise)
+    renderer.run(
+        spp,
+        time,
+        progress,
+        noise=noise,
+        checkpoint=checkpoint,
+        checkpoint_every=checkpoint_every,
+        cluster=cluster,
+    )
     return renderer.result()

@@ -12,7 +12,8 @@ from pathtracer.output.files import PathLike
 from pathtracer.output.images import encode_display, write_image
 from pathtracer.output.series import encode_sheet, write_series
 from pathtracer.output.tone import to_display
-from pathtracer.scene import Settings
+from pathtracer.rendering.identity import fingerprint
+from pathtracer.scene import Scene, Settings
 from pathtracer.scene.values import Array
 
 
@@ -37,6 +38,7 @@ class Result:
     invalid_samples: int
     """Samples that were not finite. They count as black."""
     backend: str
+    scene: Scene | None = None
     settings: Settings
     seconds: dict[str, float]
     """Spent on `load` (preparing the scene), `compile` and `render`."""
@@ -100,6 +102,8 @@ def layered(result: Result) -> LayeredImage:
         "invalid_samples": result.invalid_samples,
         "backend": result.backend,
         "settings": result.settings.model_dump(mode="json"),
+        "scene": result.scene and fingerprint(result.scene),
+        "seeds": [result.settings.seed],
     }
     transparent = result.settings.transparent and "alpha" in layers
     return LayeredImage(result.image, layers, metadata, transparent)

@@ -68,7 +68,7 @@ class Learner:
         self.cells = _ONE_CELL
         self.brightness_scale = 1.0 * learns
         end = _SCOUTING_SPP if learns else _NEVER
-        self._teach(0, end, np.zeros(1, np.int32), np.array([end]), np.ones(1))
+        self.teach(0, end, np.zeros(1, np.int32), np.array([end]), np.ones(1))
 
     def advance(self) -> None:
         spp, taken = self.lesson.end, self.lesson.goal
@@ -85,7 +85,7 @@ class Learner:
             worth = end / (goal * brightness * typical)
             if len(self.tallies):
                 self.experience += self.tallies.reshape(self.experience.shape) / layout.TALLY_UNIT
-        self._teach(spp, end, taken, goal, worth)
+        self.teach(spp, end, taken, goal, worth)
 
     def _survey(self) -> None:
         """Sets the unit of brightness, and fits the cells to where the scouts went."""
@@ -111,7 +111,8 @@ class Learner:
         typical = max(float(errors.mean(dtype=np.float64)), 0.05)
         return errors.ravel(), brightness.ravel() / self.brightness_scale, typical
 
-    def _teach(self, start: int, end: int, taken: Array, goal: Array, worth: Array) -> None:
+    def teach(self, start: int, end: int, taken: Array, goal: Array, worth: Array) -> None:
+        """Begins an epoch, with a guide made from `cells` and `experience`."""
         advice = advise(self.cells, self.experience) if self.cells.depth else None
         if advice is None:
             self.cells, self.experience = _ONE_CELL, self.experience[:0]

@@ -1,0 +1,180 @@
+"""A stand-in for the tracer, which deals each pass out to the workers in ranges of pixels."""
+
+import pickle
+import uuid
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from time import perf_counter, sleep
+from typing import TYPE_CHECKING, Any
+
+from distributed import KilledWorker
+
+from pathtracer.cluster import worker
+from pathtracer.cluster.connection import FETCH_SECONDS, POLL_SECONDS, Link
+from pathtracer.cluster.worker import Share
+from pathtracer.errors import BackendError, SceneWarning
+from pathtracer.rendering.learning.learner import Lesson
+from pathtracer.scene import Scene, Settings
+from pathtracer.scene.values import Array
+
+if TYPE_CHECKING:
+    from pathtracer.rendering.tracer import Band, Tracer
+
+_PASS_SECONDS = 4.0  # workers wait for each other, and Ctrl-C for them, once a pass
+_SHORTEST_TASK, _LONGEST_TASK = 0.05, 1.0
+_TASKS_EACH = 2  # one runs while the other travels
+_MOST_WORDS = 2**23  # in a task's answer
+_FIRST_RATE = 2e5  # paths a second
+_QUIET_SECONDS = 5
+_LOSSES = (CancelledError, KilledWorker, OSError, TimeoutError)
+
+
+class Farm:
+    def __init__(
+        self, link: Link, scene: Scene, settings: Settings, backend: str, local: "Tracer"
+    ) -> None:
+        self.scene, self.settings = scene, settings
+        self.backends: set[str] = set()
+        self._link, self._backend, self._local = link, backend, local
+        self._key = uuid.uuid4().hex
+        self._parcel = link.send(pickle.dumps((scene, settings)))  # opened after the version check
+        self._lesson: tuple[Lesson, Any] | None = None
+        self._starting: dict[str, Any] = {}
+        self._rates: dict[str, float] = {}  # of the workers that hold the scene
+        self._unfit: dict[str, str] = {}
+        self._tallies: Array | int = 0
+
+    def prepare(self) -> None:
+        """Waits until there is a worker, and all have compiled."""
+        began, has_told = perf_counter(), False
+        while True:
+            self._muster()
+            if not self._starting and (self._rates or self._unfit or not self._link.is_open):
+                break
+            if not (self._starting or has_told) and perf_counter() - began > _QUIET_SECONDS:
+                has_told = True
+                _warn("the cluster has no workers yet; waiting for one")
+            sleep(POLL_SECONDS / 2)
+        if not self._rates:
+            reason = next(iter(self._unfit.values()), "the scheduler has gone")
+            raise BackendError(f"no worker can render: {reason}")
+
+    def affordable_paths(self, seconds: float | None = None) -> int:
+        if not self._rates:
+            return self._local.affordable_paths(seconds)
+        return int(sum(self._rates.values()) * (seconds or _PASS_SECONDS))
+
+    def take_tallies(self) -> Array | int:
+        tallies, self._tallies = self._tallies, 0
+        return tallies
+
+    def trace(
+        self,
+        lesson: Lesson,
+        spp: range,
+        pixels: range,
+        film_words: int,
+        seconds: float | None = None,
+    ) -> Iterator["Band"]:
+        """As `Tracer.trace`. A range is waiting, running or done, so it is added just once."""
+        waiting, first = [pixels], pixels.start
+        running: dict[Any, tuple[str, range]] = {}
+        done: dict[int, Share] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
+        self._muster()
+        while first < pixels.stop:
+            for address in list(self._rates) * _TASKS_EACH:
+                if waiting and sum(at == address for at, _ in running.values()) < _TASKS_EACH:
+                    part = _cut(waiting, self._task_size(address, waiting, len(spp), film_words))
+                    task = self._key, self._sent(lesson), spp, part, film_words
+                    future = self._link.submit(address, worker.trace, *task)
+                    running[future] = address, part
+                    future.add_done_callback(finished.put)
+            if running:
+                self._collect(finished, running, waiting, done)
+            else:
+                _warn("the cluster has no worker ready; rendering here until it has")
+                part = _cut(waiting, self._local.affordable_paths() // len(spp))
+                done[part.start] = worker.trace_share(self._local, lesson, spp, part, film_words)
+                self._muster()
+            while share := done.pop(first, None):
+                self._tallies = self._tallies + share.tallies
+                first = share.bands[-1].pixels.stop
+                yield from share.bands
+
+    def _collect(
+        self,
+        finished: SimpleQueue[Any],
+        running: dict[Any, tuple[str, range]],
+        waiting: list[range],
+        done: dict[int, Share],
+    ) -> None:
+        """Waits a moment for an answer, and takes tasks back from workers that have gone."""
+        try:
+            future = finished.get(timeout=POLL_SECONDS)
+        except Empty:
+            self._muster()
+        else:
+            if future in running:
+                address, part = running.pop(future)
+                if share := self._answer(address, future):
+                    done[part.start] = share
+                    if address in self._rates:
+                        self._rates[address] = (self._rates[address] + share.paths_per_second) / 2
+                else:
+                    waiting.append(part)
+                    self._rates.pop(address, None)
+        for future, (address, part) in list(running.items()):
+            if address not in self._rates:
+                del running[future]
+                future.release()
+                waiting.append(part)
+
+    def _task_size(self, address: str, waiting: list[range], spp: int, film_words: int) -> int:
+        """Tasks shrink as the pass nears its end (Polychronopoulos and Kuck 1987)."""
+        seconds_left = sum(map(len, waiting)) * spp / sum(self._rates.values())
+        seconds = min(max(seconds_left / (2 * _TASKS_EACH), _SHORTEST_TASK), _LONGEST_TASK)
+        return min(int(self._rates[address] * seconds / spp), _MOST_WORDS // film_words)
+
+    def _sent(self, lesson: Lesson) -> Any:
+        if self._lesson is None or self._lesson[0] is not lesson:
+            self._lesson = lesson, self._link.send(lesson)
+        return self._lesson[1]
+
+    def _muster(self) -> None:
+        """Forgets workers that have left, and gives the scene to those that have come."""
+        present = self._link.workers()
+        self._rates = {at: rate for at, rate in self._rates.items() if at in present}
+        self._starting = {at: future for at, future in self._starting.items() if at in present}
+        for address in present - {*self._rates, *self._starting, *self._unfit}:
+            task = self._key, self._parcel, self._backend
+            self._starting[address] = self._link.submit(address, worker.set_up, *task)
+        for address in [at for at, future in self._starting.items() if future.done()]:
+            if backend := self._answer(address, self._starting.pop(address)):
+                self.backends.add(backend)
+                self._rates[address] = _FIRST_RATE
+
+    def _answer(self, address: str, future: Any) -> Any:
+        """None if it was lost or the worker failed."""
+        try:
+            with suppress(*_LOSSES):
+                return future.result(timeout=FETCH_SECONDS)
+        except Exception as error:  # whatever ails one worker, the others can go on
+            self._unfit[address] = f"the worker {address} failed: {error}"
+            _warn(f"{self._unfit[address]}; going on without it")
+        return None
+
+
+def _cut(waiting: list[range], size: int) -> range:
+    """Takes up to `size` of the first pixels that wait."""
+    waiting.sort(key=lambda pixels: pixels.start)
+    part = waiting[0][: max(size, 1)]
+    waiting[:1] = filter(None, [waiting[0][len(part) :]])
+    return part
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, SceneWarning, stacklevel=2)

@@ -1,0 +1,114 @@
+"""Keeps a render's state in a file, so that it can be carried on."""
+
+import math
+import os
+import warnings
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from time import perf_counter
+from zipfile import BadZipFile, ZipFile
+
+from pathtracer import __version__
+from pathtracer.errors import InputError, SceneWarning
+from pathtracer.output.files import PathLike, as_path, check_file, replacing
+from pathtracer.rendering.exposure import Exposure
+from pathtracer.rendering.identity import differences, fingerprint, sampling_settings
+from pathtracer.rendering.interrupts import termination_interrupts, uninterrupted
+from pathtracer.rendering.snapshot import FORMAT_VERSION, read_header, read_snapshot, write_snapshot
+from pathtracer.scene import Scene, Settings
+from pathtracer.scene.values import is_number
+
+_USUAL_SECONDS = 60.0
+_WORK_PER_WRITE = 100  # by default, a large film is written seldom enough to cost 1%
+_DAMAGE = (BadZipFile, EOFError, KeyError, OSError, RuntimeError, TypeError, ValueError)
+
+
+class Checkpoint:
+    def __init__(
+        self, path: PathLike, every: float | None, scene: Scene, settings: Settings
+    ) -> None:
+        if every is not None and not (is_number(every) and 0 < every < math.inf):
+            raise InputError(f"checkpoint_every is {every!r}; give a number of seconds above 0")
+        check_file(path)
+        self._name, self._path = path, Path(os.path.realpath(as_path(path)))
+        self._every, self._settings, self._scene = every, settings, fingerprint(scene)
+        self._spp = 0  # in the file
+        self._due = math.inf
+
+    def resumed(self, exposure: Exposure, group_count: int) -> Exposure:
+        """The file's exposure if that is further on than this one."""
+        if self._path.exists():
+            try:
+                with ZipFile(self._path) as archive:
+                    self._spp = self._checked_spp(archive)
+                    if self._spp > exposure.film.spp:
+                        exposure = Exposure(self._settings, group_count)
+                        read_snapshot(archive, exposure)
+            except InputError:
+                raise
+            except PermissionError as error:
+                raise InputError(f"cannot read {self._name}: {error.strerror}") from None
+            except _DAMAGE:
+                raise self._refusal("is damaged, or is not a checkpoint") from None
+        self._drop_drafts()
+        return exposure
+
+    @contextmanager
+    def keeping(self, exposure: Exposure) -> Iterator[Callable[[], None]]:
+        """Saves when the block ends, however it does. Gives a function that saves when due."""
+
+        def save_if_due() -> None:
+            if perf_counter() >= self._due:
+                self._save(exposure)
+
+        self._due = perf_counter() + (self._every or _USUAL_SECONDS)
+        with termination_interrupts():
+            try:
+                yield save_if_due
+            finally:
+                self._save(exposure)
+
+    def _checked_spp(self, archive: ZipFile) -> int:
+        header = read_header(archive)
+        if header["version"] > FORMAT_VERSION:
+            raise InputError(f"{self._name} was written by a newer pathtracer; upgrade to use it")
+        settings = header["settings"], sampling_settings(self._settings)
+        if found := differences((header["scene"], self._scene), settings):
+            raise self._refusal(f"is of another render ({'; '.join(found)})")
+        return int(header["spp"])
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(
+            f"{self._name} {reason}. It is left as it is; to start anew, name another checkpoint"
+        )
+
+    def _save(self, exposure: Exposure) -> None:
+        if exposure.film.spp <= self._spp or not exposure.is_between_passes:
+            return
+        began = perf_counter()
+        with uninterrupted():
+            try:
+                self._write(exposure)
+                self._spp = exposure.film.spp
+            except InputError as error:  # no reason to give up the render
+                warnings.warn(f"{error}; rendering goes on", SceneWarning, stacklevel=2)
+        took = perf_counter() - began
+        self._due = perf_counter() + (self._every or max(_USUAL_SECONDS, _WORK_PER_WRITE * took))
+
+    def _write(self, exposure: Exposure) -> None:
+        about = {
+            "software": f"pathtracer {__version__}",
+            "scene": self._scene,
+            "settings": sampling_settings(self._settings),
+        }
+        with replacing(self._name) as file:
+            write_snapshot(file, exposure, about)
+
+    def _drop_drafts(self) -> None:
+        """Those of a killed run. They are as large as the film, so they go at once."""
+        mark = zlib.crc32(os.fsencode(self._path.name))
+        with suppress(OSError):
+            for draft in self._path.parent.glob(f".pathtracer-{mark:08x}-*.part"):
+                draft.unlink()

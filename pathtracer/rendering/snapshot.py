@@ -1,0 +1,114 @@
+"""The checkpoint format: a ZIP archive of a JSON header and named NumPy arrays."""
+
+import json
+from collections.abc import Iterator
+from typing import IO, Any
+from zipfile import ZipFile
+
+import numpy as np
+from numpy.lib import format as npy
+
+from pathtracer.packing import layout
+from pathtracer.rendering.exposure import Exposure
+from pathtracer.rendering.learning.cells import Cells
+from pathtracer.scene.values import Array
+
+FORMAT_VERSION = 1
+_HEADER = "checkpoint.json"
+_BYTES_AT_ONCE = 2**22
+_AXIS_BITS = 7
+
+
+def write_snapshot(file: IO[bytes], exposure: Exposure, about: dict[str, Any]) -> None:
+    """`exposure` must be between passes."""
+    learner = exposure.learner
+    if exposure.film.spp == learner.lesson.end:
+        learner.advance()  # due anyway, and spares storing the scouts' records
+    lesson, splits = learner.lesson, learner.cells.splits
+    header = {
+        "version": FORMAT_VERSION,
+        **about,
+        "spp": exposure.film.spp,
+        "epoch": [lesson.start, lesson.end],
+        "brightness_scale": learner.brightness_scale,
+    }
+    arrays = {
+        "epoch/taken": lesson.taken,
+        "epoch/goal": lesson.goal,
+        "epoch/worth": lesson.worth,
+        "cells/axes": splits & _AXIS_BITS,
+        "cells/thresholds": (splits & ~_AXIS_BITS).view(np.float32),
+        "cells/normals": learner.cells.normals,
+        **_cell_columns("experience", learner.experience),
+        **_sums(exposure),
+    }
+    with ZipFile(file, "w") as archive:
+        archive.writestr(_HEADER, json.dumps(header))
+        for name, array in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                description = npy.header_data_from_array_1_0(array) | {"fortran_order": False}
+                npy.write_array_header_1_0(member, description)
+                for rows in _chunks(array):
+                    member.write(rows.tobytes())
+
+
+def read_header(archive: ZipFile) -> dict[str, Any]:
+    return dict(json.loads(archive.read(_HEADER)))
+
+
+def read_snapshot(archive: ZipFile, exposure: Exposure) -> None:
+    """Fills a new exposure. The archive checks each array against its CRC-32."""
+
+    def read(name: str) -> Array:
+        with archive.open(f"{name}.npy") as member:
+            return npy.read_array(member, allow_pickle=False)
+
+    header, learner = read_header(archive), exposure.learner
+    splits = read("cells/thresholds").view(np.int32) | read("cells/axes")
+    learner.cells = Cells(splits, read("cells/normals"))
+    learner.brightness_scale = float(header["brightness_scale"])
+    learner.experience = np.zeros((len(read("experience/worth")), layout.TALLY_SIZE))
+    _fill(archive, _cell_columns("experience", learner.experience))
+    start, end = header["epoch"]
+    learner.teach(start, end, read("epoch/taken"), read("epoch/goal"), read("epoch/worth"))
+    _fill(archive, _sums(exposure))
+    exposure.film.spp = int(header["spp"])
+
+
+def _sums(exposure: Exposure) -> dict[str, Array]:
+    """Views, so that they serve for reading as well."""
+    sums, learner = exposure.film.sums, exposure.learner
+    groups = layout.FILM_TERMS + 3 * exposure.film.term_count
+    return {
+        "film/samples": sums[:, layout.FILM_SAMPLES],
+        "film/invalid": sums[:, layout.FILM_INVALID],
+        "film/squares": sums[:, layout.FILM_SQUARES : layout.FILM_SQUARES + 3],
+        "film/terms": sums[:, layout.FILM_TERMS : groups],
+        "film/groups": sums[:, groups:],
+        "moments": learner.moments,
+        **_cell_columns("tallies", learner.tallies.reshape(-1, layout.TALLY_SIZE)),
+    }
+
+
+def _cell_columns(name: str, table: Array) -> dict[str, Array]:
+    return {
+        f"{name}/worth": table[:, layout.TALLY_WORTH],
+        f"{name}/light": table[:, layout.TALLY_LIGHT],
+        f"{name}/found": table[:, layout.TALLY_FOUND],
+        f"{name}/bins": table[:, layout.TALLY_BINS :],
+    }
+
+
+def _fill(archive: ZipFile, arrays: dict[str, Array]) -> None:
+    for name, array in arrays.items():
+        with archive.open(f"{name}.npy") as member:
+            npy.read_magic(member)
+            if npy.read_array_header_1_0(member) != (array.shape, False, array.dtype):
+                raise ValueError(f"{name} has the wrong shape or type")
+            for rows in _chunks(array):
+                rows[:] = np.frombuffer(member.read(rows.nbytes), rows.dtype).reshape(rows.shape)
+
+
+def _chunks(array: Array) -> Iterator[Array]:
+    count = max(1, _BYTES_AT_ONCE * len(array) // max(array.nbytes, 1))
+    return (array[first : first + count] for first in range(0, len(array), count))
