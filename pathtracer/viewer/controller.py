@@ -38,11 +38,12 @@ class Controller:
         self._slid_at: float | None = None
         self._held: set[str] = set()
         self._now = self._changed_at = self._told_at = -math.inf
+        self._told = ""
         self._shown: object = None
 
     def tick(self, events: Iterable[Event], now: float) -> Image.Image | None:
         """Handles the input and renders for a moment. Returns a frame, unless nothing changed."""
-        session, events, message = self.session, list(events), self.session.message
+        session, events = self.session, list(events)
         for event in events:
             self._handle(event)
         self._slide()
@@ -51,8 +52,8 @@ class Controller:
         self._now = now
         if self._watcher.has_changed(now):
             session.reload()
-        if session.message is not message:
-            self._told_at = now
+        if session.message is not self._told:
+            self._told, self._told_at = session.message, now
         elif now > self._told_at + _MESSAGE_SECONDS:
             session.message = ""
 
