@@ -50,6 +50,7 @@ def test_the_same_command_carries_on_after_kill_9_during_a_write(tmp_path, comma
     line = f"render {BOX} --checkpoint {file} -o {tmp_path}/a.exr --checkpoint-every 0.001"
 
     def is_stopped_mid_write():
+        assert process.poll() is None
         if not (file.exists() and any(tmp_path.glob(".*.part"))):
             return False
         process.send_signal(signal.SIGSTOP)
