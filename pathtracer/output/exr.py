@@ -49,7 +49,7 @@ def encode_exr(picture: LayeredImage) -> bytes:
 
 def stream_exr(stream: BinaryIO, picture: LayeredImage) -> None:
     # The library reads an array of colours in place, and names its channels R, G and B.
-    planes = {}
+    planes: dict[str, Array] = {}
     for name, pixels in {"RGB": picture.image, **picture.layers}.items():
         if name == "normal":
             planes |= {f"normal.{axis}": pixels[..., i] for i, axis in enumerate("XYZ")}
