@@ -25,6 +25,7 @@ from pathtracer.scene import (
     Group,
     Instance,
     Lambert,
+    Medium,
     Mesh,
     Mirror,
     OrenNayar,
@@ -38,6 +39,7 @@ from pathtracer.scene import (
     Settings,
     Sphere,
     SpotLight,
+    Subsurface,
     VertexColors,
 )
 
@@ -62,6 +64,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Lambert",
+    "Medium",
     "Mesh",
     "Mirror",
     "OrenNayar",
@@ -80,6 +83,7 @@ __all__ = [
     "Settings",
     "Sphere",
     "SpotLight",
+    "Subsurface",
     "VertexColors",
     "load",
     "load_image",

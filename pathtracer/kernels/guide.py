@@ -14,8 +14,8 @@ from pathtracer.packing.layout import GUIDE_CELL, GUIDE_SIDE, NONE, words
 _UNTAUGHT_SURVIVAL = 3.0  # times the throughput
 _LEAST_LIGHT_CHANCE = 0.1
 _LEAST_SURVIVAL = 0.25  # as a share of the untaught; a cell may not have seen its rare finds yet
-_LONG_PATH = 32  # from here on even a lossless path may end
-_LONG_SURVIVAL = 0.99
+_LONG_PATH, _LONG_WALK = 32, 512
+_ADRIFT, _ADRIFT_SURVIVAL = 1.5, 0.85  # the scene lies within 1 of the origin
 
 
 @ti.dataclass
@@ -33,7 +33,7 @@ def advise(
 ) -> Advice:
     survival = _UNTAUGHT_SURVIVAL * throughput.max() * promise
     advice = Advice(NONE, mean(throughput) * worth, 0.0, 1.0, survival)
-    if scene.guide.depth > 0 and bsdf.material.is_broad:
+    if scene.guide.depth > 0 and bsdf.material.is_guided:
         advice.cell = _locate(scene, point)
         cell = _cell(scene, advice)
         advice.guided = cell.guided * bsdfs.breadth(scene, bsdf)
@@ -44,8 +44,18 @@ def advise(
             )
             advice.survival = ti.max(advice.worth * cell.scatter_value, least)
     advice.light_chance *= scene.frame.sample_lights * bsdf.material.is_broad
-    advice.survival = ti.min(advice.survival, ti.select(bounces < _LONG_PATH, 1.0, _LONG_SURVIVAL))
+    advice.survival = ti.min(advice.survival, _most_survival(scene, point, bounces))
     return advice
+
+
+@ti.func
+def _most_survival(scene: Ref, point: Ref, bounces: Int) -> Float:
+    """Below 1 for a very long path, or one adrift in an endless medium, so that all paths end."""
+    long_path = ti.static(_LONG_WALK if scene.features.scattering else _LONG_PATH)
+    most = ti.select(bounces < long_path, 1.0, 1 - 0.3 / long_path)
+    if ti.static(scene.features.scattering):
+        most = ti.select(ti.abs(point.position).max() > _ADRIFT, _ADRIFT_SURVIVAL, most)
+    return most
 
 
 @ti.func

@@ -5,16 +5,16 @@
 Each turn of the loop applies K once more, so light found after k turns belongs to K^k E.
 """
 
-from pathtracer.backend.language import Int, Ref, Vec2, Vec3, ti
+from pathtracer.backend.language import Ref, Vec2, Vec3, ti
 from pathtracer.kernels import bsdfs, guide, lights, mis, training
 from pathtracer.kernels.film import add_light
 from pathtracer.kernels.maths import unit
-from pathtracer.kernels.media import attenuation, medium_beyond
+from pathtracer.kernels.media import cross
 from pathtracer.kernels.ray import Ray
 from pathtracer.kernels.sampler import draw
 from pathtracer.kernels.shading import material_at, shading_frame
 from pathtracer.kernels.surface import leave
-from pathtracer.kernels.visibility import next_surface, transmittance
+from pathtracer.kernels.visibility import next_vertex, transmittance
 from pathtracer.packing.layout import NONE
 
 
@@ -23,10 +23,10 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
     throughput = Vec3(1)
     promise = 1.0  # the throughput falls by this much only because brighter light lies ahead
     receiver = lights.Receiver()  # the last vertex, as the lights saw it
-    medium, bounces = NONE, 0
+    media, bounces = scene.frame.media, 0
     while True:
         u = draw(sampler, bounces + 1)  # early, so that the processor overlaps it with the ray
-        point = next_surface(scene, ray, bounces == 0, sampler)
+        point = next_vertex(scene, ray, bounces == 0, sampler, media, throughput)
 
         # E: the light that the sky or this surface emits.
         if point.surface == NONE:
@@ -34,7 +34,6 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
                 group, emitted = lights.from_sky(scene, sky, receiver, ray.direction, bounces == 0)
                 add_light(sample, bounces, group, throughput * emitted)
             break
-        throughput *= attenuation(scene, medium, (point.position - ray.origin).norm())
         if point.light != NONE:
             group, emitted = lights.from_surface(scene, receiver, point)
             add_light(sample, bounces, group, throughput * emitted)
@@ -53,7 +52,7 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
         # ... straight from a light,
         if u[5] < advice.light_chance:
             light = lights.sample(scene, receiver, Vec2(u[0], u[1]), sampler)
-            direct = throughput * _direct_light(scene, point, frame, bsdf, advice, light, medium)
+            direct = throughput * _direct_light(scene, point, frame, bsdf, advice, light, media)
             add_light(sample, bounces, light.group, direct)
             training.lit(scene, trail, advice, light, direct)
 
@@ -69,7 +68,7 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
         goes_through = scattered.direction.z < 0
         if goes_through:
             promise *= material.compression
-            medium = medium_beyond(scene, point, medium)
+            cross(scene, point, media)
         ray = leave(point, unit(scattered.direction @ frame), goes_through)
         if bounces == scene.frame.max_bounces and not lights.may_reach(scene, ray):
             break
@@ -78,7 +77,7 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
 
 @ti.func
 def _direct_light(
-    scene: Ref, point: Ref, frame: Ref, bsdf: Ref, advice: Ref, light: Ref, medium: Int
+    scene: Ref, point: Ref, frame: Ref, bsdf: Ref, advice: Ref, light: Ref, media: Ref
 ) -> Vec3:
     """One light sample's estimate of KE, weighted against scattering."""
     radiance = Vec3(0)
@@ -87,14 +86,13 @@ def _direct_light(
         value, bsdf_pdf = bsdfs.evaluate(scene, bsdf, wi)
         if value.max() > 0:
             origin = leave(point, light.direction, wi.z < 0).origin
-            visible = transmittance(scene, origin, light.target)
-            if visible > 0:
-                if wi.z < 0:
-                    medium = medium_beyond(scene, point, medium)
+            beyond = media
+            if wi.z < 0:
+                cross(scene, point, beyond)
+            visible = transmittance(scene, origin, light.target, light.distance == 0, beyond)
+            if visible.max() > 0:
                 rival_pdf = guide.mixed_pdf(scene, advice, bsdf_pdf, light.direction)
                 rival_pdf *= scene.frame.sample_bsdfs * (1 - light.is_singular)
-                weight = visible * mis.power_heuristic(light.pdf, rival_pdf) / light.pdf
-                radiance = (
-                    value * light.radiance * attenuation(scene, medium, light.distance) * weight
-                )
+                weight = mis.power_heuristic(light.pdf, rival_pdf) / light.pdf
+                radiance = value * visible * light.radiance * weight
     return radiance

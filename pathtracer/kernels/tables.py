@@ -1,5 +1,6 @@
 """Reading the packed scene from kernels."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -83,3 +84,8 @@ def open_scene(features: Features, tables: tuple[Any, ...], frame: Any, guide: A
         stack=local_array(2 * features.stack_size + 2, Int),
         material=local_array(material_words if features.textures else 2, Int),
     )
+
+
+def without_media(scene: Any) -> Any:
+    features = replace(scene.features, media=False, scattering=False)
+    return Bundle(**vars(scene) | {"features": features})

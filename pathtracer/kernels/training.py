@@ -36,7 +36,7 @@ def begin(trail: Ref, index: Int) -> None:
 def visit(scene: Ref, trail: Ref, point: Ref, advice: Ref, bounces: Int) -> None:
     if scene.guide.stage == Stage.TRAINING and advice.cell != NONE:
         _tally(trail, advice.cell * TALLY_SIZE + layout.TALLY_WORTH, ti.min(advice.worth, 1e4) ** 2)
-    elif scene.guide.stage == Stage.SCOUTING:
+    elif scene.guide.stage == Stage.SCOUTING and point.error > 0:  # on a surface
         _scout(scene, trail, point, bounces)
 
 

@@ -1,23 +1,33 @@
-"""Following a ray through cut-outs, which neither bend nor scatter it."""
+"""Following a ray through media, cut-outs and bare boundaries, up to where it scatters."""
 
 from pathtracer.backend.language import Bool, Float, Ref, Vec3, ti
+from pathtracer.kernels.maths import FAR
+from pathtracer.kernels.media import attenuation, cross, fly
 from pathtracer.kernels.ray import Ray
 from pathtracer.kernels.sampler import unstratified
 from pathtracer.kernels.surface import SurfacePoint, leave, opacity, surface_at, surface_of
-from pathtracer.kernels.tables import Record
+from pathtracer.kernels.tables import Record, without_media
 from pathtracer.kernels.traversal import blocker, intersect
-from pathtracer.packing.layout import NONE, SURFACE
+from pathtracer.packing.layout import MEDIUM, NESTED_MEDIA, NONE, SURFACE
 
 _MOST_LAYERS = 4096  # a GPU must not loop for ever, whatever the geometry
+_ENDLESS = 1e9  # in the working space
 
 
 @ti.func
-def next_surface(scene: Ref, ray: Ray, from_camera: Bool, sampler: Ref) -> SurfacePoint:
-    """The first surface that stops the ray. Its `surface` is NONE if the ray escapes."""
+def next_vertex(
+    scene: Ref, ray: Ray, from_camera: Bool, sampler: Ref, media: Ref, throughput: Ref
+) -> SurfacePoint:
+    """Where the ray stops; its `surface` is NONE if it escapes. Updates the last two arguments."""
     point = SurfacePoint()
     for _ in range(_MOST_LAYERS if ti.static(scene.features.see_through) else 1):
         point.surface = NONE
         hit = intersect(scene, ray)
+        distance = fly(scene, media, _reach(scene, media, hit), throughput, sampler)
+        if ti.static(scene.features.scattering):
+            if distance < FAR:
+                point = _in_medium(scene, media, ray, distance)
+                break
         if hit.primitive == NONE:
             break
         point = surface_at(scene, ray, hit)
@@ -28,29 +38,62 @@ def next_surface(scene: Ref, ray: Ray, from_camera: Bool, sampler: Ref) -> Surfa
                     break
                 if unstratified(sampler) < opacity(scene, surface, point.coordinates):
                     break
+            cross(scene, point, media)
             ray = leave(point, ray.direction, True)
     return point
 
 
 @ti.func
-def transmittance(scene: Ref, origin: Vec3, target: Vec3) -> Float:
-    """The share of light that gets from one point to the other."""
-    share = 1.0
+def next_surface(scene: Ref, ray: Ray, from_camera: Bool, sampler: Ref) -> SurfacePoint:
+    """As if there were no media."""
+    clear = ti.Vector([NONE] * NESTED_MEDIA)
+    throughput = Vec3(1)
+    return next_vertex(without_media(scene), ray, from_camera, sampler, clear, throughput)
+
+
+@ti.func
+def _reach(scene: Ref, media: Ref, hit: Ref) -> Float:
+    """Only the scene's own medium is endless. A ray that escapes from another met an open mesh."""
+    beyond = ti.select(media[0] == scene.header.medium, _ENDLESS, 0.0)
+    return ti.select(hit.primitive == NONE, beyond, hit.distance)
+
+
+@ti.func
+def _in_medium(scene: Ref, media: Ref, ray: Ref, distance: Float) -> SurfacePoint:
+    """A speck that faces the ray, and whose BSDF is the phase function."""
+    point = SurfacePoint()
+    point.position = ray.origin + distance * ray.direction
+    point.normal = point.shading_normal = -ray.direction
+    point.is_front, point.light = 1, NONE
+    point.surface = Record(scene.records, MEDIUM, media[0]).speck
+    return point
+
+
+@ti.func
+def transmittance(scene: Ref, origin: Vec3, target: Vec3, is_distant: Bool, media: Ref) -> Vec3:
+    """The share of light that gets from one point to the other. Updates `media`."""
+    share = Vec3(1)
     for _ in range(_MOST_LAYERS if ti.static(scene.features.see_through) else 1):
         ray = Ray(origin, target - origin)
         hit = blocker(scene, ray, 1.0)
+        if ti.static(scene.features.media):
+            length = hit.distance * ray.direction.norm()
+            if is_distant and hit.primitive == NONE:
+                length = _reach(scene, media, hit)
+            share *= attenuation(scene, media, length)
         if hit.primitive == NONE:
             break
         if ti.static(scene.features.see_through):
             surface = Record(scene.records, SURFACE, surface_of(scene, hit))
             if surface.opaque:
-                share = 0.0
+                share = Vec3(0)
             else:
                 point = surface_at(scene, ray, hit)
                 share *= 1 - opacity(scene, surface, point.coordinates)
+                cross(scene, point, media)
                 origin = leave(point, ray.direction, True).origin
-            if share == 0 or (target - origin).dot(ray.direction) <= 0:
+            if share.max() == 0 or (target - origin).dot(ray.direction) <= 0:
                 break
         else:
-            share = 0.0
+            share = Vec3(0)
     return share

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pathtracer.packing.layout import FILTER_STEPS, FRAME
+from pathtracer.packing.layout import FILTER_STEPS, FRAME, NONE
+from pathtracer.packing.pack import PackedScene
 from pathtracer.packing.space import Space, box_corners
 from pathtracer.scene import Camera, Settings
 from pathtracer.scene.values import Array
@@ -30,16 +31,17 @@ def term_count(settings: Settings) -> int:
     return 1 if settings.terms is None else settings.terms + 2
 
 
-def pack_frame(camera: Camera, settings: Settings, space: Space, group_count: int) -> Array:
+def pack_frame(camera: Camera, settings: Settings, packed: PackedScene) -> Array:
     frame = np.zeros(1, FRAME)
     width, height = frame["width"], frame["height"] = settings.size
     frame["seed"] = np.uint32(settings.seed).view(np.int32)
     frame["max_bounces"] = _UNLIMITED if settings.max_bounces is None else settings.max_bounces
     frame["term_count"] = term_count(settings)
-    frame["group_count"], frame["transparent"] = group_count, settings.transparent
+    frame["group_count"], frame["transparent"] = len(packed.light_groups), settings.transparent
     frame["sample_lights"] = settings.strategy != "bsdf"
     frame["sample_bsdfs"] = settings.strategy != "light"
-    _aim(frame, camera, width / height, space)
+    frame["media"] = packed.media_at(camera.position)
+    _aim(frame, camera, width / height, packed.space)
     frame["filter"] = _filter_offsets(settings.filter)
     return frame.view(np.int32)
 
@@ -67,7 +69,7 @@ def _aim(frame: Array, camera: Camera, aspect: float, space: Space) -> None:
 
     # Rays start just short of the scene, or a distant camera's would lose their precision.
     nearest = ((box_corners(space.bounds) - position) @ forward).min()
-    start = max(camera.near * space.scale, nearest - 0.125)
+    start = max(camera.near * space.scale, nearest - 0.125 if frame["media"][0, 0] == NONE else 0)
     frame["origin"], frame["direction"] = origin + start * direction, direction
     frame["lens_origin"], frame["lens_direction"] = lens + start * bend, bend
     frame["has_lens"] = camera.aperture_radius > 0

@@ -35,12 +35,12 @@ class Heap:
         block = aligned_words(count * words(layout)).view(layout)
         return self.add(block, align), block
 
-    def put(self, layout: Layout, **fields: object) -> int:
+    def put(self, layout: Layout, align: int = 1, **fields: object) -> int:
         """Adds one record; fields that are not given are zero."""
         block = np.zeros(1, layout)
         for name, value in fields.items():
             block[name] = value
-        return self.add(block)
+        return self.add(block, align)
 
     def finish(self) -> Array:
         blocks, self._blocks = self._blocks, []

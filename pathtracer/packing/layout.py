@@ -53,6 +53,7 @@ class Features:
     covers: bool = False
     """Some lobes lie under a clear coat or a sheen."""
     media: bool = False
+    scattering: bool = False
     light_groups: bool = False
 
     def covering(self, other: "Features") -> "Features":
@@ -114,7 +115,12 @@ SURFACE = _record(
     opacity_cutoff=_FLOAT,  # negative if there is none
     interior=_INT,  # the address of a medium
 )
-MEDIUM = _record(absorption=_VEC3)
+MEDIUM = _record(
+    absorption=_VEC3,
+    scattering=_VEC3,
+    speck=_INT,  # the address of a SURFACE whose material is the phase function
+)
+NESTED_MEDIA = 4
 
 # ---- Textures
 
@@ -154,9 +160,11 @@ class Lobe(IntEnum):
     PHONG = 8
     BLINN_PHONG = 9
     SHEEN = 10
+    TRANSLUCENT = 11
+    PHASE = 12
 
 
-COMMON_MATERIALS = Features(lobes=tuple(k for k in Lobe if k != Lobe.SHEEN), most_lobes=4)
+COMMON_MATERIALS = Features(lobes=tuple(k for k in Lobe if k < Lobe.SHEEN), most_lobes=4)
 
 
 class Crossing(IntEnum):
@@ -201,7 +209,8 @@ MATERIAL = _record(  # its lobes follow it
     has_relief=_INT,
     is_broad=_INT,  # whether light samples can reach it
     relief_shadows=_INT,
-    padding="(6,)i4",
+    is_guided=_INT,
+    padding="(5,)i4",
 )
 LOBE = _record(
     kind=_INT,
@@ -291,6 +300,7 @@ HEADER = _record(
     distant_count=_INT,
     distant_chance=_FLOAT,
     sheen_table=_INT,
+    medium=_INT,  # that fills the scene
 )
 FILTER_STEPS = 1024
 FRAME = _record(
@@ -305,6 +315,7 @@ FRAME = _record(
     sample_bsdfs=_INT,
     origin=_MAT3,  # times (x, y, 1), where x and y run from -1 to 1 across the picture
     direction=_MAT3,
+    media=f"({NESTED_MEDIA},)i4",  # about the camera
     has_lens=_INT,
     lens_origin=_MAT32,  # times a point of the unit disk
     lens_direction=_MAT32,

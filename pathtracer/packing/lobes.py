@@ -54,6 +54,9 @@ def _lobes(material: scene.Material, behind: bool) -> list[Fields]:
             return _highlight(material)
         case scene.Principled():
             return _covered(material, _principled(material, behind))
+        case scene.Subsurface():
+            coat = replace(_ggx(material.roughness), fresnel=Fresnel.DIELECTRIC)
+            return replace(coat, ior=param(material.ior)).diffuse_boundary(behind)
         case scene.Blend():
             weight = fraction(material.weight)
             first = scaled(lobes_of(material.first, behind), weight.complement())

@@ -49,6 +49,15 @@ class MaterialPacker:
             self._packed[key] = material, self._pack(material, behind)
         return self._packed[key][1]
 
+    def add_phase(self, anisotropy: float, is_lit: bool) -> int:
+        """`is_lit` says whether shadow rays from inside have any chance."""
+        address = self._records.put(
+            MATERIAL, align=8, lobe_count=1, transmits=1, compression=1, is_broad=is_lit
+        )
+        self._records.put(LOBE, kind=Lobe.PHASE, weight=1, exponent=anisotropy, breadth=1)
+        self.kinds.add(Lobe.PHASE)
+        return address
+
     def add_sheen_table(self) -> int:
         return self._add_table(
             np.concatenate([albedo.albedo_rows(row[None]) for row in albedo.sheen_albedos()])
@@ -79,6 +88,7 @@ class MaterialPacker:
         header["lobe_count"], header["binding_count"] = len(lobes), len(bindings)
         header["is_broad"] = bool(set(records["kind"].tolist()) - {Lobe.MIRROR, Lobe.SMOOTH_GLASS})
 
+        header["is_guided"] = header["is_broad"]
         self.kinds.update(records["kind"].tolist())
         self.most_lobes = max(self.most_lobes, len(lobes))
         self.have_covers |= any("coat" in fields or "sheen" in fields for fields in lobes)
@@ -127,6 +137,8 @@ def _fill(record: Array, first_word: int, fields: Fields) -> Iterator[tuple[int,
 
 def _refraction(lobes: list[Fields]) -> Fields:
     for fields in lobes:
+        if fields["kind"] == Lobe.TRANSLUCENT:
+            return {"transmits": True, "compression": 1}
         if "crossing" in fields:
             power = {Crossing.ENTERING: 2, Crossing.LEAVING: -2, Crossing.THIN: 0}
             ior = max(fields["ior"].mean[0], 0.01)

@@ -1,6 +1,6 @@
 """A whole scene as tables."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,13 +14,14 @@ from pathtracer.packing.heap import Heap
 from pathtracer.packing.layout import NONE, Child, Features
 from pathtracer.packing.light_groups import LightGroups
 from pathtracer.packing.lights import LightPacker
+from pathtracer.packing.media import encloses
 from pathtracer.packing.primitives import Quadric
 from pathtracer.packing.space import Space
 from pathtracer.packing.surfaces import SurfacePacker
 from pathtracer.packing.textures import TexturePacker
 from pathtracer.scene import PointLight, Scene, SpotLight
 from pathtracer.scene.shapes import Surface
-from pathtracer.scene.values import Array
+from pathtracer.scene.values import Array, Triple
 
 _MOST_WITHOUT_BVH = 6  # leaves and quadrics together
 _STACK_STEP = 96  # coarse, so that scenes share kernels
@@ -43,6 +44,16 @@ class PackedScene:
     shapes: dict[int, Surface]
     """By the address of their SURFACE record."""
     light_groups: tuple[str, ...]
+    volumes: list[tuple[Part, int]]
+    """The shapes that hold a medium, with its address."""
+    medium: int
+
+    def media_at(self, point: Triple) -> list[int]:
+        """Innermost first."""
+        around = [(p, medium) for p, medium in self.volumes if encloses(p.form, p.matrix, point)]
+        around.sort(key=lambda volume: np.ptp(volume[0].bounds, axis=0).prod())
+        media = [*(medium for _, medium in around[: layout.NESTED_MEDIA - 1]), self.medium]
+        return media + [NONE] * (layout.NESTED_MEDIA - len(media))
 
 
 def pack(scene: Scene) -> PackedScene:
@@ -61,11 +72,14 @@ class _Packer:
         self.groups = LightGroups()
         self.lights = LightPacker(self.records, self.groups)
         self.any_quadrics = False
+        self.volumes: list[tuple[Part, int]] = []
 
     def pack(self) -> PackedScene:
         stack_size = self._pack_geometry()
         light_kinds = self._pack_lights()
         surfaces, materials = self.surfaces, self.surfaces.materials
+        medium = surfaces.add_medium(self.scene.medium) if self.scene.medium else NONE
+        self.header["medium"] = medium
         if layout.Lobe.SHEEN in materials.kinds:
             self.header["sheen_table"] = materials.add_sheen_table()
         features = Features(
@@ -82,15 +96,20 @@ class _Packer:
             see_through=surfaces.any_see_through,
             covers=materials.have_covers,
             media=surfaces.any_media,
+            scattering=layout.Lobe.PHASE in materials.kinds,
             light_groups=bool(self.groups.names),
         )
+        volumes = self.volumes if features.media else []
         tables = Tables(*(heap.finish() for heap in self.heaps))
-        return PackedScene(tables, features, self.space, surfaces.shapes, self.groups.names)
+        return PackedScene(
+            tables, features, self.space, surfaces.shapes, self.groups.names, volumes, medium
+        )
 
     def _pack_geometry(self) -> int:
         """Returns the size of the stack that traversal needs."""
         header, heaps = self.header, self.heaps
         soup, others = self._place(self.arrangement.parts, self.space)
+        self.volumes += self.surfaces.take_volumes()
         size = len(soup) / layout.WIDTH + len(others)
         if size <= _MOST_WITHOUT_BVH and not self.arrangement.shared:
             header["first_quadric"], header["quadric_count"] = min(others or [0]) >> 2, len(others)
@@ -107,7 +126,9 @@ class _Packer:
         if not len(soup) and not quadrics:
             return 0
         root, stack_size = pack_bvh(soup, quadrics, self.heaps.nodes, self.heaps.leaves)
+        volumes = self.surfaces.take_volumes()
         for index, matrix in prototype.copies:
+            self.volumes += [(replace(p, matrix=matrix @ p.matrix), inner) for p, inner in volumes]
             to_world = self.space.matrix @ matrix @ np.linalg.inv(space.matrix)
             address = self.records.put(layout.INSTANCE, **_place(to_world), root=root, shape=index)
             others[address << 2 | Child.INSTANCE] = transform_box(to_world, space.bounds)

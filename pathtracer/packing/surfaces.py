@@ -10,10 +10,11 @@ from pathtracer.packing.heap import Heap
 from pathtracer.packing.layout import MEDIUM, NONE, SURFACE
 from pathtracer.packing.lights import Emitter
 from pathtracer.packing.materials import MaterialPacker
+from pathtracer.packing.media import VACUUM, medium_inside
 from pathtracer.packing.params import Param, fraction, param
 from pathtracer.packing.primitives import Triangles
 from pathtracer.packing.textures import TexturePacker, Use
-from pathtracer.scene import Blend, Glass, Material, Principled, Scene
+from pathtracer.scene import Material, Medium, Scene, Subsurface
 from pathtracer.scene.shapes import Surface
 from pathtracer.scene.values import Array
 
@@ -23,6 +24,8 @@ class SurfacePacker:
         self._scene, self._records, self._textures, self._scale = scene, records, textures, scale
         self.materials = MaterialPacker(records, textures, scale)
         self.shapes: dict[int, Surface] = {}
+        self._volumes: list[tuple[Part, int]] = []
+        self._media: dict[object, int] = {}
         self.any_smooth = self.any_see_through = self.any_media = False
 
     def add(self, part: Part) -> tuple[int, Array, Emitter | None]:
@@ -46,7 +49,7 @@ class SurfacePacker:
             "opacity": opacity.constant[0],
             "opacity_texture": self._texture(opacity),
             "opacity_cutoff": -1 if front.opacity_cutoff is None else front.opacity_cutoff,
-            "interior": self._interior(front),
+            "interior": self._interior(part, front),
         }
         textures = fields["emission_texture"], fields["opacity_texture"]
         varies = {fields["front"], fields["back"]} & self.materials.varying
@@ -55,7 +58,6 @@ class SurfacePacker:
             surface[name] = value
         self.any_smooth |= fields["smooth"]
         self.any_see_through |= fields["hidden"] or not fields["opaque"]
-        self.any_media |= fields["interior"] != NONE
         if not emission.most.any():
             return address, surface, None
         radiance = max(emission.mean.mean(), 1e-4 * emission.most.mean())
@@ -68,14 +70,29 @@ class SurfacePacker:
     def _texture(self, value: Param) -> int:
         return self._textures.add(value.factors[0].reading) if value.factors else NONE
 
-    def _interior(self, material: Material) -> int:
-        absorption = _absorption(material) / self._scale
-        return self._records.put(MEDIUM, absorption=absorption) if absorption.any() else NONE
+    def take_volumes(self) -> list[tuple[Part, int]]:
+        """The parts added since the last call that hold a medium, with its address."""
+        volumes, self._volumes = self._volumes, []
+        return volumes
 
+    def add_medium(self, medium: Medium, is_lit: bool = True) -> int:
+        key = (*vars(medium).values(), is_lit)
+        if key not in self._media:
+            speck = NONE
+            if any(medium.scattering):
+                phase = self.materials.add_phase(medium.anisotropy, is_lit)
+                speck = self._records.put(SURFACE, front=phase, back=phase, interior=NONE)
+            absorption, scattering = np.divide([medium.absorption, medium.scattering], self._scale)
+            self._media[key] = self._records.put(
+                MEDIUM, absorption=absorption, scattering=scattering, speck=speck
+            )
+        self.any_media |= medium != VACUUM
+        return self._media[key]
 
-def _absorption(material: Material) -> Array:
-    if isinstance(material, Blend):
-        return np.asarray(np.maximum(_absorption(material.first), _absorption(material.second)))
-    if isinstance(material, Glass | Principled) and not material.thin:
-        return np.array(material.absorption)
-    return np.zeros(3)
+    def _interior(self, part: Part, material: Material) -> int:
+        medium = part.shape.interior or medium_inside(material)
+        if medium is None:
+            return NONE
+        address = self.add_medium(medium, is_lit=not isinstance(material, Subsurface))
+        self._volumes.append((part, address))
+        return address

@@ -12,6 +12,7 @@ from pathtracer.backend.collector import collector_paused
 from pathtracer.errors import BackendError, InputError, SceneWarning
 from pathtracer.output.denoise import check_denoiser, denoised
 from pathtracer.output.files import PathLike
+from pathtracer.packing.distant import Distant
 from pathtracer.packing.frame import pack_frame
 from pathtracer.packing.layout import COMMON_MATERIALS, Features
 from pathtracer.packing.pack import PackedScene, pack
@@ -86,9 +87,8 @@ class Renderer:
         imported = perf_counter()
         with collector_paused():
             packed = tracer.packed if tracer else _pack(scene, self._spare)
-        groups = len(packed.light_groups)
-        frame = pack_frame(scene.camera, settings, packed.space, groups)
-        exposure = Exposure(settings, groups)
+        frame = pack_frame(scene.camera, settings, packed)
+        exposure = Exposure(settings, len(packed.light_groups))
         self._tracer = tracer or Tracer(packed, self._backend, frame)
         self._tracer.aim(frame)
         self._scene, self._settings, self._overrides = scene, settings, overrides
@@ -270,6 +270,9 @@ def _pack(scene: Scene, spare: Features) -> PackedScene:
     if not packed.features.lights:
         message = "the scene has no light, so the picture is black; add one, or an `emission`"
         warnings.warn(message, SceneWarning, stacklevel=4)
+    if scene.medium and any(isinstance(light, Distant) for light in scene.lights):
+        message = "the scene's medium is endless, so it hides distant lights; put it in a shape"
+        warnings.warn(message, SceneWarning, stacklevel=4)
     return replace(packed, features=packed.features.covering(spare))
 
 
@@ -278,7 +281,7 @@ def same_contents(a: Scene, b: Scene) -> bool:
 
     def contents(scene: Scene) -> list[object]:
         named = [*scene.materials.items(), *scene.groups.items()]
-        parts = [*scene.shapes, *scene.lights]
+        parts = [*scene.shapes, *scene.lights, scene.medium]
         return [*map(id, parts), *((name, id(value)) for name, value in named)]
 
     return contents(a) == contents(b)

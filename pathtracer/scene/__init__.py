@@ -22,7 +22,9 @@ from pathtracer.scene.materials import (
     Phong,
     Plastic,
     Principled,
+    Subsurface,
 )
+from pathtracer.scene.media import Medium
 from pathtracer.scene.scene import Scene
 from pathtracer.scene.settings import Settings
 from pathtracer.scene.shapes import Box, Cylinder, Disk, Group, Instance, Mesh, Quad, Shape, Sphere
@@ -48,6 +50,7 @@ __all__ = [
     "Lambert",
     "Light",
     "Material",
+    "Medium",
     "Mesh",
     "Mirror",
     "OrenNayar",
@@ -62,6 +65,7 @@ __all__ = [
     "Shape",
     "Sphere",
     "SpotLight",
+    "Subsurface",
     "Texture",
     "VertexColors",
 ]

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from pathtracer.scene.media import Anisotropy, Substance
 from pathtracer.scene.metals import Metal
 from pathtracer.scene.textures import (
     ColourMap,
@@ -14,7 +15,7 @@ from pathtracer.scene.textures import (
     ReflectanceMap,
     Texture,
 )
-from pathtracer.scene.values import Colour, Fraction, Model, Number
+from pathtracer.scene.values import Colour, Fraction, Model, Number, Reflectance
 
 _WHITE, _GREY, _BLACK = (1.0, 1.0, 1.0), (0.5, 0.5, 0.5), (0.0, 0.0, 0.0)
 _Distribution = Literal["beckmann", "ggx"]
@@ -214,6 +215,27 @@ class Principled(Finish):
     sheen_roughness: FractionMap = 0.5
 
 
+class Subsurface(Finish):
+    """Light walks at random inside the shape, which has to be closed, under a glossy skin."""
+
+    type: Literal["subsurface"] = "subsurface"
+    substance: Substance | None = None
+    """Gives a colour, and shortens the mean free path of green and blue."""
+    color: Reflectance | None = None
+    """Of a thick piece. By default the substance's, or 0.8."""
+    mean_free_path: Colour = (0.05, 0.05, 0.05)
+    """In the scene's units."""
+    anisotropy: Anisotropy = 0.0
+    ior: Annotated[Number, Field(ge=1, le=10)] = 1.4
+    roughness: FractionMap = 0.4
+
+    @model_validator(mode="after")
+    def _lets_light_in(self) -> "Subsurface":
+        if min(self.mean_free_path) <= 0:
+            raise ValueError("`mean_free_path` must be above 0; for an opaque surface use plastic")
+        return self
+
+
 class Blend(Finish):
     """(1 - weight) of `first` and `weight` of `second`."""
 
@@ -243,6 +265,7 @@ Material = Annotated[
     | Phong
     | BlinnPhong
     | Principled
+    | Subsurface
     | Blend,
     Field(discriminator="type"),
 ]

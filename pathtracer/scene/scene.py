@@ -5,6 +5,7 @@ from pydantic import Field, model_validator
 from pathtracer.scene.camera import Camera
 from pathtracer.scene.lights import Light
 from pathtracer.scene.materials import Lambert, Material
+from pathtracer.scene.media import Medium
 from pathtracer.scene.settings import Settings
 from pathtracer.scene.shapes import Group, Instance, Shape, Surface
 from pathtracer.scene.values import Model
@@ -32,13 +33,17 @@ class Scene(Model):
     materials: dict[str, Material] = Field(default_factory=dict)
     lights: tuple[Light, ...] = ()
     groups: dict[str, Group] = Field(default_factory=dict)
+    medium: Medium | None = None
+    """Fills all space outside the shapes."""
     render: Settings = Field(default_factory=Settings)
 
     def material_of(self, shape: Surface, back: bool = False) -> Material:
         material = (shape.back_material if back else None) or shape.material
         if isinstance(material, str):
             return self.materials[material]
-        return material or (_GREY if shape.emission is None else _BLACK)
+        if shape.emission is not None:
+            return material or _BLACK
+        return material or (_GREY if shape.interior is None else _NOTHING)
 
     def group_of(self, instance: Instance) -> Group:
         return self.groups[instance.group] if isinstance(instance.group, str) else instance.group
@@ -81,4 +86,5 @@ class Scene(Model):
 
 
 _GREY = Lambert()
+_NOTHING = Lambert(albedo=(0, 0, 0), opacity=0)
 _BLACK = Lambert(albedo=(0, 0, 0))

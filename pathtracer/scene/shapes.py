@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
 
 from pathtracer.scene.materials import MaterialOrName, name_or_inline
+from pathtracer.scene.media import Medium
 from pathtracer.scene.textures import ColourMap
 from pathtracer.scene.transform import IDENTITY, Transform
 from pathtracer.scene.values import (
@@ -30,6 +31,8 @@ class Surface(_Placed):
 
     material: MaterialOrName | None = None
     back_material: MaterialOrName | None = None
+    interior: Medium | None = None
+    """What lies behind the front. Without a material, the surface is a bare boundary."""
     emission: ColourMap | None = None
     """Radiance, from the front only unless `two_sided_emission`."""
     two_sided_emission: bool = False

@@ -25,10 +25,12 @@ from pathtracer.kernels.bsdfs import (
     mirror,
     multiple_scattering,
     oren_nayar,
+    phase,
     phong,
     rough_glass,
     sheen,
     smooth_glass,
+    translucent,
 )
 from pathtracer.kernels.maths import BELOW_ONE, TINY, mean
 from pathtracer.kernels.tables import Bundle, Record
@@ -44,6 +46,8 @@ BROAD: dict[int, Any] = {
     Lobe.PHONG: phong,
     Lobe.BLINN_PHONG: blinn_phong,
     Lobe.SHEEN: sheen,
+    Lobe.TRANSLUCENT: translucent,
+    Lobe.PHASE: phase,
 }
 SINGULAR: dict[int, Any] = {Lobe.MIRROR: mirror, Lobe.SMOOTH_GLASS: smooth_glass}
 _LOBES = BROAD | SINGULAR
