@@ -4,7 +4,7 @@ from pathtracer.backend.language import Int, Ref, Table, Void, ti
 from pathtracer.kernels import training
 from pathtracer.kernels.camera import camera_ray
 from pathtracer.kernels.film import begin_sample, end_sample
-from pathtracer.kernels.path import trace_path
+from pathtracer.kernels.methods import METHODS
 from pathtracer.kernels.sampler import draw, start_sampler
 from pathtracer.kernels.tables import Record, open_scene
 from pathtracer.packing.layout import PIXEL_PLAN, words
@@ -13,6 +13,7 @@ from pathtracer.packing.layout import PIXEL_PLAN, words
 @ti.kernel
 def render_samples(
     features: Ref,
+    method: Ref,
     shared: Ref,
     nodes: Table,
     leaves: Table,
@@ -48,7 +49,7 @@ def render_samples(
             sample = begin_sample(scene, film, slot, shared)
             training.begin(trail, index)
             ray = camera_ray(scene.frame, pixel, draw(sampler, 0))
-            trace_path(scene, ray, sampler, sample, trail)
+            METHODS[method](scene, ray, sampler, sample, trail)
             end_sample(sample)
             training.finish(scene, trail, plan, sample.total, shared)
 

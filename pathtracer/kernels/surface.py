@@ -4,7 +4,7 @@ from pathtracer.backend.language import Bool, Float, Int, Ref, Struct, Vec3, Vec
 from pathtracer.backend.shortcuts import subscript
 from pathtracer.kernels import quadrics
 from pathtracer.kernels.maths import unit
-from pathtracer.kernels.ray import ROUNDING, Ray, into_instance
+from pathtracer.kernels.ray import ROUNDING, Hit, Ray, into_instance
 from pathtracer.kernels.tables import Record
 from pathtracer.kernels.textures import Coordinates, texture_value
 from pathtracer.packing import layout
@@ -29,12 +29,13 @@ class SurfacePoint(Struct):
     surface: Int  # addresses
     light: Int
     shape: Int
+    hit: Hit
 
 
 @ti.func
 def surface_at(scene: Ref, ray: Ray, hit: Ref) -> SurfacePoint:
     point = SurfacePoint()
-    point.surface = surface_of(scene, hit)
+    point.hit, point.surface = hit, surface_of(scene, hit)
     surface = Record(scene.records, layout.SURFACE, point.surface)
     point.light, point.shape = surface.first_light, surface.shape
     instance = Record(scene.records, layout.INSTANCE, hit.instance)

@@ -52,6 +52,13 @@ def next_surface(scene: Ref, ray: Ray, from_camera: Bool, sampler: Ref) -> Surfa
 
 
 @ti.func
+def unblocked(scene: Ref, origin: Vec3, target: Vec3) -> Vec3:
+    """The transmittance, as if there were no media."""
+    clear = ti.Vector([NONE] * NESTED_MEDIA)
+    return transmittance(without_media(scene), origin, target, False, clear)
+
+
+@ti.func
 def _reach(scene: Ref, media: Ref, hit: Ref) -> Float:
     """Only the scene's own medium is endless. A ray that escapes from another met an open mesh."""
     beyond = ti.select(media[0] == scene.header.medium, _ENDLESS, 0.0)

@@ -55,6 +55,19 @@ def pack_distant(
     return address, lights
 
 
+def mean_sky(sources: Sequence[object]) -> Array:
+    total = np.zeros(3)
+    for source in sources:
+        if isinstance(source, AmbientLight):
+            total += source.radiance
+        elif isinstance(source, Environment):
+            step = len(source.pixels) // 256 + 1
+            texels = to_linear(source.pixels[::step, ::step], source.pixels.dtype.kind == "u")
+            sines = np.sin((np.arange(len(texels)) + 0.5) * np.pi / len(texels))
+            total += np.average(texels.mean(axis=1)[:, :3], axis=0, weights=sines) * source.factor
+    return total
+
+
 def _cell_weights(source: Environment) -> Array:
     """Brightness times solid angle, on a grid evenly spaced in longitude and latitude."""
     linear = to_linear(source.pixels, srgb=source.pixels.dtype.kind == "u")

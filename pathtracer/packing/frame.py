@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pathtracer.packing.layout import FILTER_STEPS, FRAME, NONE
+from pathtracer.packing.layout import FILTER_STEPS, FRAME, NONE, Method, Shading
 from pathtracer.packing.pack import PackedScene
 from pathtracer.packing.space import Space, box_corners
 from pathtracer.scene import Camera, Settings
@@ -43,6 +43,7 @@ def pack_frame(camera: Camera, settings: Settings, packed: PackedScene) -> Array
     frame["media"] = packed.media_at(camera.position)
     _aim(frame, camera, width / height, packed.space)
     frame["filter"] = _filter_offsets(settings.filter)
+    _choose_method(frame, camera, settings, packed)
     return frame.view(np.int32)
 
 
@@ -73,6 +74,21 @@ def _aim(frame: Array, camera: Camera, aspect: float, space: Space) -> None:
     frame["origin"], frame["direction"] = origin + start * direction, direction
     frame["lens_origin"], frame["lens_direction"] = lens + start * bend, bend
     frame["has_lens"] = camera.aperture_radius > 0
+
+
+def _choose_method(frame: Array, camera: Camera, settings: Settings, packed: PackedScene) -> None:
+    space = packed.space
+    frame["method"] = Method[settings.method.upper()]
+    frame["shading"], frame["shadows"] = Shading[settings.shading.upper()], settings.shadows
+    frame["blinn"] = settings.highlight == "blinn-phong"
+    frame["attenuation"] = np.multiply(settings.attenuation, space.scale ** np.array([2, 1, 0]))
+    frame["ambient"] = packed.ambient if settings.ambient is None else settings.ambient
+    size = np.ptp(space.bounds, axis=0).max()
+    frame["ao_distance"] = (
+        min(settings.ao_distance * space.scale, 4) if settings.ao_distance else size / 4
+    )
+    is_far = camera.projection == "orthographic"
+    frame["eye"] = [*-camera.axes()[2], 0] if is_far else [*space.point(camera.position), 1]
 
 
 def _filter_offsets(name: str) -> Array:

@@ -85,13 +85,16 @@ class Layer:
 
         return [lobe(Lobe.COATED_DIFFUSE, colour=colour, **self._table(rows))]
 
-    def diffuse_boundary(self, behind: bool) -> list[Fields]:
-        """Reflects outside, and passes the rest diffusely. Inside, it reflects as much in all."""
+    def diffuse_boundary(self, look: Param, behind: bool) -> list[Fields]:
+        """Reflects outside, and passes the rest diffusely. Inside, it reflects as much in all.
+
+        `look` is the colour for methods that do not follow light inside.
+        """
         interface = self._interface("most")
         table = self._table(lambda widths: albedo.albedo_rows(1 - _reflected(widths, interface)))
         crossing = Crossing.LEAVING if behind else Crossing.ENTERING
         returned = lobe(Lobe.LAMBERT, colour=param(1 - table["table"]["mean"].max()))
-        passage = lobe(Lobe.TRANSLUCENT, crossing=crossing, **table)
+        passage = lobe(Lobe.TRANSLUCENT, colour=look, crossing=crossing, **table)
         return [passage, *([returned] if behind else self.reflection())]
 
     def embedded_base(self, colour: Param, nonlinear: bool, coarse: bool) -> list[Fields]:

@@ -268,6 +268,9 @@ LIGHT = _record(
     group=_INT,
     chance=_FLOAT,  # of a distant light, which is not in the tree
 )
+LAMP = _record(  # a light as a point, for the classic methods
+    light=_INT, position=_VEC3, intensity=_VEC3, axis=_VEC3, glow=_FLOAT, clearance=_FLOAT
+)
 BEAM = _record(inner=_FLOAT, outer=_FLOAT, quadratic=_INT)  # angles, or if quadratic their cosines
 SKY = _record(
     to_local=_MAT3,
@@ -300,9 +303,26 @@ HEADER = _record(
     distant_count=_INT,
     distant_chance=_FLOAT,
     sheen_table=_INT,
+    first_lamp=_INT,
+    lamp_count=_INT,
     medium=_INT,  # that fills the scene
 )
 FILTER_STEPS = 1024
+
+
+class Method(IntEnum):
+    PATH = 0
+    LOCAL = 1
+    WHITTED = 2
+    AO = 3
+
+
+class Shading(IntEnum):
+    FLAT = 0
+    GOURAUD = 1
+    PHONG = 2
+
+
 FRAME = _record(
     width=_INT,
     height=_INT,
@@ -319,6 +339,14 @@ FRAME = _record(
     has_lens=_INT,
     lens_origin=_MAT32,  # times a point of the unit disk
     lens_direction=_MAT32,
+    method=_INT,
+    shading=_INT,  # from here on, for the classic methods
+    blinn=_INT,
+    shadows=_INT,
+    attenuation=_VEC3,
+    ambient=_VEC3,
+    ao_distance=_FLOAT,
+    eye=_VEC4,  # homogeneous, so that it may lie at infinity
     filter=f"({FILTER_STEPS + 1},)f4",  # the inverse of its cumulative distribution
 )
 

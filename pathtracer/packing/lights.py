@@ -21,7 +21,7 @@ _LEAST_GLOW = 0.02  # for a cluster whose normals differ at all
 @dataclass(frozen=True)
 class Emitter:
     surface: int
-    radiance: float
+    radiance: Array
     """Its mean."""
     two_sided: bool
     group: str | None
@@ -42,6 +42,8 @@ class LightPacker:
     def __init__(self, records: Heap, groups: LightGroups) -> None:
         self._records, self._groups = records, groups
         self._batches: list[_Batch] = []
+        self.lamps: list[tuple[object, ...]] = []
+        """Rows of LAMP records."""
 
     @property
     def kinds(self) -> set[int]:
@@ -103,6 +105,7 @@ class LightPacker:
             )
         spread = np.array([1 if axis.any() else 4])  # the tree counts a quarter for each way
         box = np.array([[position, position]])
+        self.lamps.append((address, position, 0, 0, 0, 0))
         self._batches.append(_Batch(address, light, box, axis[None], spread * intensity.mean()))
 
     def _add(
@@ -110,8 +113,18 @@ class LightPacker:
     ) -> None:
         lights["group"] = self._groups.number(emitter.group)
         sides = 2 if emitter.two_sided else 1
-        intensities = sides * areas * emitter.radiance
+        intensities = sides * areas * emitter.radiance.mean()
+        self._add_lamp(address, boxes, axes * (sides == 1), sides * areas, emitter.radiance)
         self._batches.append(_Batch(address, lights, boxes, axes * (sides == 1), intensities))
+
+    def _add_lamp(
+        self, light: int, boxes: Array, axes: Array, areas: Array, radiance: Array
+    ) -> None:
+        low, high = boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)
+        axis = np.average(axes, axis=0, weights=areas + 1e-300)
+        glow = max(1 - float(np.linalg.norm(axis)), 0) / 4
+        clearance = (high - low).max() * (0.51 if glow > 0.01 else 1e-3)
+        self.lamps.append((light, (low + high) / 2, areas.sum() * radiance, axis, glow, clearance))
 
     def pack_tree(self) -> int:
         """The root's address. Each lane sums up the lights below it (Conty and Kulla 2018)."""

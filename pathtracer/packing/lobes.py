@@ -11,6 +11,7 @@ from pathtracer import scene
 from pathtracer.errors import SceneWarning
 from pathtracer.packing.layers import Fields, Layer, lobe, scaled
 from pathtracer.packing.layout import Crossing, Distribution, Fresnel, Lobe, Masking, OrenNayarModel
+from pathtracer.packing.media import subsurface_colour
 from pathtracer.packing.params import ONE, Param, fraction, param, reflectance
 from pathtracer.packing.textures import Use
 from pathtracer.scene.materials import Reflective, Rough
@@ -56,7 +57,8 @@ def _lobes(material: scene.Material, behind: bool) -> list[Fields]:
             return _covered(material, _principled(material, behind))
         case scene.Subsurface():
             coat = replace(_ggx(material.roughness), fresnel=Fresnel.DIELECTRIC)
-            return replace(coat, ior=param(material.ior)).diffuse_boundary(behind)
+            coat = replace(coat, ior=param(material.ior))
+            return coat.diffuse_boundary(param(subsurface_colour(material)), behind)
         case scene.Blend():
             weight = fraction(material.weight)
             first = scaled(lobes_of(material.first, behind), weight.complement())

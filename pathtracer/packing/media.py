@@ -27,17 +27,24 @@ def medium_inside(material: Material) -> Medium | None:
     return None
 
 
+def _substance(material: Subsurface) -> tuple[Triple, Triple]:
+    return SUBSTANCES.get(material.substance or "", ((0.8, 0.8, 0.8), (1.0, 1.0, 1.0)))
+
+
+def subsurface_colour(material: Subsurface) -> Triple:
+    return material.color or _substance(material)[0]
+
+
 def _under_surface(material: Subsurface) -> Medium:
     """The medium of which a thick slab has the material's colour (van de Hulst 1980)."""
-    usual_colour, proportions = SUBSTANCES.get(material.substance or "", ((0.8,) * 3, (1,) * 3))
-    colour, g = np.array(material.color or usual_colour), material.anisotropy
+    colour, g = np.array(subsurface_colour(material)), material.anisotropy
     returned = albedo.dielectric(material.ior).average()[0]  # by the surface, from within
     slab = colour / (1 - returned + returned * colour)
     # Solves slab = (1 - s) (1 - 0.139 s) / (1 + 1.17 s) for the similarity parameter s.
     b = 1.139 + 1.17 * slab
     s = (b - np.sqrt(b * b - 4 * 0.139 * (1 - slab))) / (2 * 0.139)
     single = np.clip((1 - s * s) / (1 - g * s * s), 0, 1)
-    extinction = 1 / (np.array(material.mean_free_path) * proportions)
+    extinction = 1 / (np.array(material.mean_free_path) * _substance(material)[1])
     absorption, scattering = triple(extinction * (1 - single)), triple(extinction * single)
     return Medium(absorption=absorption, scattering=scattering, anisotropy=g)
 

@@ -8,7 +8,7 @@ import numpy as np
 from pathtracer.packing import layout
 from pathtracer.packing.arrangement import Arrangement, Part, Prototype, transform_box
 from pathtracer.packing.bvh import Soup, pack_bvh, pack_list
-from pathtracer.packing.distant import Distant, pack_distant
+from pathtracer.packing.distant import Distant, mean_sky, pack_distant
 from pathtracer.packing.geometry import place_triangles
 from pathtracer.packing.heap import Heap
 from pathtracer.packing.layout import NONE, Child, Features
@@ -47,6 +47,8 @@ class PackedScene:
     volumes: list[tuple[Part, int]]
     """The shapes that hold a medium, with its address."""
     medium: int
+    ambient: Array
+    """The mean radiance of the sky."""
 
     def media_at(self, point: Triple) -> list[int]:
         """Innermost first."""
@@ -102,7 +104,14 @@ class _Packer:
         volumes = self.volumes if features.media else []
         tables = Tables(*(heap.finish() for heap in self.heaps))
         return PackedScene(
-            tables, features, self.space, surfaces.shapes, self.groups.names, volumes, medium
+            tables,
+            features,
+            self.space,
+            surfaces.shapes,
+            self.groups.names,
+            volumes,
+            medium,
+            mean_sky(self.scene.lights),
         )
 
     def _pack_geometry(self) -> int:
@@ -169,6 +178,12 @@ class _Packer:
         distant["group"] = [self.groups.number(source.light_group) for source in sources]
         self.header["first_distant"], self.header["distant_count"] = first, len(distant)
         self.header["distant_chance"] = share * distant["chance"].any()
+        directional = np.flatnonzero(distant["kind"] == layout.Light.DIRECTIONAL)
+        suns = [
+            (first + index * layout.words(layout.LIGHT), 0, 0, 0, 0, 0) for index in directional
+        ]
+        lamps = np.array(self.lights.lamps + suns, layout.LAMP)
+        self.header["first_lamp"], self.header["lamp_count"] = self.records.add(lamps), len(lamps)
         return self.lights.kinds | set(distant["kind"].tolist())
 
 

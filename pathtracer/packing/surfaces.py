@@ -60,7 +60,7 @@ class SurfacePacker:
         self.any_see_through |= fields["hidden"] or not fields["opaque"]
         if not emission.most.any():
             return address, surface, None
-        radiance = max(emission.mean.mean(), 1e-4 * emission.most.mean())
+        radiance = np.maximum(emission.mean, 1e-4 * emission.most)
         return (
             address,
             surface,

@@ -12,7 +12,7 @@ from pathtracer.backend.runtime import Device, start
 from pathtracer.errors import BackendError
 from pathtracer.kernels.launch import render_samples
 from pathtracer.kernels.layers import look
-from pathtracer.packing.layout import FILM_SAMPLES, PIXEL_PLAN, SIGHT, words
+from pathtracer.packing.layout import FILM_SAMPLES, FRAME, PIXEL_PLAN, SIGHT, words
 from pathtracer.packing.pack import PackedScene
 from pathtracer.rendering.learning.learner import Lesson
 from pathtracer.scene.values import Array
@@ -130,6 +130,11 @@ class Tracer:
     def _launch(self, device: Device, plans: Any, film: Any, pixels: range, paths: int) -> None:
         device.launch(
             render_samples,
-            *(self.packed.features, not device.is_cpu, *self._tables),
+            *(
+                self.packed.features,
+                int(self._frame.view(FRAME)["method"][0]),
+                not device.is_cpu,
+                *self._tables,
+            ),
             *(self._guide, self._tallies, plans, film, pixels.start, len(pixels), paths),
         )

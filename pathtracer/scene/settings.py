@@ -2,13 +2,14 @@
 
 from typing import Annotated, Literal, get_args
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
-from pathtracer.scene.values import Integer, Model, Number
+from pathtracer.scene.values import Colour, Integer, Model, Number, Point, Positive, Triple
 
 Filter = Literal["box", "tent", "gaussian", "blackman-harris"]
 ToneMap = Literal["srgb", "filmic"]
 Layer = Literal["alpha", "albedo", "normal", "depth", "id", "samples"]
+Method = Literal["path", "local", "whitted", "ao"]
 Strategy = Literal["mis", "light", "bsdf"]
 
 LAYERS: tuple[str, ...] = get_args(Layer)
@@ -16,6 +17,12 @@ MAX_SIDE = 16384
 MAX_SPP = 2**24
 MAX_TERMS = 64
 _Side = Annotated[Integer, Field(ge=1, le=MAX_SIDE)]
+
+
+def _attenuates(terms: Triple) -> Triple:
+    if min(terms) < 0 or not any(terms):
+        raise ValueError("give constant, linear and quadratic terms, none negative and not all 0")
+    return terms
 
 
 class Settings(Model):
@@ -32,6 +39,17 @@ class Settings(Model):
     filter: Filter = "gaussian"
     strategy: Strategy = "mis"
     """How paths find lights: by sampling lights, by sampling BSDFs, or both."""
+    method: Method = "path"
+    """The others are classic approximations, for teaching. The next six settings are theirs."""
+    shading: Literal["flat", "gouraud", "phong"] = "phong"
+    highlight: Literal["phong", "blinn-phong"] = "phong"
+    shadows: bool = True
+    attenuation: Annotated[Point, AfterValidator(_attenuates)] = (0.0, 0.0, 1.0)
+    """Light at distance d is divided by constant + linear d + quadratic d²."""
+    ambient: Colour | None = None
+    """By default the mean of the scene's ambient and environment lights."""
+    ao_distance: Positive | None = None
+    """How far ambient occlusion looks. By default a quarter of the scene's size."""
     adaptive: bool = True
     """Gives noisy pixels more samples than clean ones. `spp` is then the mean."""
     guiding: bool = True

@@ -125,7 +125,7 @@ class Learner:
             header["first_cell"] = heap.add(advice, align=16)
             if start < _LAST_TRAINING_SPP:
                 header["stage"], count = Stage.TRAINING, self.experience.size
-        elif start == 0 and self._settings.guiding:
+        elif start == 0 and self._settings.guiding and self._settings.method == "path":
             header["stage"], header["scout_stride"] = Stage.SCOUTING, self._pixels // _SCOUTS | 1
             count = 3 * layout.SCOUTED_VERTICES * -(-self._pixels // int(header["scout_stride"][0]))
         self.tallies = np.zeros(count, np.int64)

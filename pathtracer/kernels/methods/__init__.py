@@ -1,0 +1,19 @@
+"""The ways to turn a camera ray into light.
+
+A method is a function `(scene, ray, sampler, sample, trail)` that calls `film.add_light`, and a
+line in METHODS. Only the one in use is compiled. Methods that start from the lights or that need a
+pass of their own can keep the tables, `visibility` and the film, and bring their own kernel.
+"""
+
+from typing import Any
+
+from pathtracer.kernels.methods import classic, occlusion
+from pathtracer.kernels.path import trace_path
+from pathtracer.packing.layout import Method
+
+METHODS: dict[int, Any] = {
+    Method.PATH: trace_path,
+    Method.LOCAL: classic.trace_local,
+    Method.WHITTED: classic.trace_whitted,
+    Method.AO: occlusion.trace_occlusion,
+}

@@ -1,0 +1,100 @@
+"""Local lighting alone, and with mirrored and refracted rays (Whitted 1980)."""
+
+from pathtracer.backend.language import Int, Ref, Vec3, ti
+from pathtracer.kernels import bsdfs, lights
+from pathtracer.kernels.film import add_light
+from pathtracer.kernels.maths import unit
+from pathtracer.kernels.methods.lighting import add_lighting, coefficients_of
+from pathtracer.kernels.ray import Hit, Ray
+from pathtracer.kernels.sampler import draw
+from pathtracer.kernels.shading import material_at, shading_frame
+from pathtracer.kernels.surface import barycentrics, leave, surface_at
+from pathtracer.kernels.tables import Record
+from pathtracer.kernels.visibility import next_surface
+from pathtracer.packing.layout import INSTANCE, LEAF, NONE, Child, Shading
+
+_DEEPEST_RECURSION = 32
+_INSET = 1e-3  # of a corner towards the middle, to keep it out of the next wall
+
+
+@ti.func
+def trace_local(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> None:
+    _trace(scene, ray, sampler, sample, 1)
+
+
+@ti.func
+def trace_whitted(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> None:
+    _trace(scene, ray, sampler, sample, _DEEPEST_RECURSION)
+
+
+@ti.func
+def _trace(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, depth: Ref) -> None:
+    """Each sample follows one branch of the ray tree, picked by its weight."""
+    weight, nobody = Vec3(1), lights.Receiver()
+    for bounces in range(depth):
+        point = next_surface(scene, ray, bounces == 0, sampler)
+        if point.surface == NONE:
+            for sky in range(lights.skies(scene)):
+                group, emitted = lights.from_sky(scene, sky, nobody, ray.direction, bounces == 0)
+                add_light(sample, bounces, group, weight * emitted)
+            break
+        if point.light != NONE:
+            group, emitted = lights.from_surface(scene, nobody, point)
+            add_light(sample, bounces, group, weight * emitted)
+        if bounces == scene.frame.max_bounces:
+            break
+        material = material_at(scene, point)
+        frame = shading_frame(scene, point, material, -ray.direction)
+        bsdf = bsdfs.load(scene, material, frame @ -ray.direction, frame @ point.shading_normal)
+        point.shading_normal = Vec3(frame[2, 0], frame[2, 1], frame[2, 2])
+        _shade(scene, ray, point, material, weight, bounces + 1, sampler, sample)
+        if ti.static(depth > 1):
+            u = draw(sampler, bounces + 1)
+            branch = bsdfs.choose(scene, bsdf, Vec3(u[2], u[3], u[4]))
+            weight *= branch.weight  # which only a singular lobe has so far
+            if weight.max() <= 0:
+                break
+            ray = leave(point, unit(branch.direction @ frame), branch.direction.z < 0)
+
+
+@ti.func
+def _shade(
+    scene: Ref,
+    ray: Ref,
+    point: Ref,
+    material: Ref,
+    weight: Vec3,
+    term: Int,
+    sampler: Ref,
+    sample: Ref,
+) -> None:
+    """Lights the point (Phong), the middle of its triangle (flat) or the corners (Gouraud)."""
+    k = coefficients_of(scene, material)
+    shading = ti.select((point.hit.primitive & 3) == Child.LEAF, scene.frame.shading, Shading.PHONG)
+    for corner in range(ti.select(shading == Shading.GOURAUD, 3, 1)):
+        spot, share, view = point, 1.0, -ray.direction
+        if shading != Shading.PHONG:
+            a, b, c = _corners(scene, point.hit)
+            place = (a + b + c) / 3
+            if shading == Shading.GOURAUD:
+                share = barycentrics((a, b, c), point.normal, point.position)[corner]
+                place = ti.math.mix(a if corner == 0 else b if corner == 1 else c, place, _INSET)
+            there = Hit(0.0, point.hit.primitive, point.hit.lane, point.hit.instance)
+            spot = surface_at(scene, Ray(place, ray.direction), there)
+            if shading == Shading.FLAT:
+                spot.shading_normal = spot.normal
+            eye = scene.frame.eye
+            view = ti.select(term == 1, unit(eye.xyz - eye.w * place), unit(ray.origin - place))
+        add_lighting(scene, spot, view, k, weight * share, term, sampler, sample)
+
+
+@ti.func
+def _corners(scene: Ref, hit: Ref) -> Ref:
+    leaf = Record(scene.leaves, LEAF, hit.primitive >> 2)
+    corners = [leaf.lane("corners", hit.lane, row) for row in ti.static((0, 3, 6))]
+    if ti.static(scene.features.instances):
+        if hit.instance != NONE:
+            instance = Record(scene.records, INSTANCE, hit.instance)
+            for k in ti.static(range(3)):
+                corners[k] = instance.center + instance.to_world @ corners[k]
+    return corners[0], corners[1], corners[2]

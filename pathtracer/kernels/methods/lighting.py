@@ -1,0 +1,93 @@
+"""The local lighting model (Phong 1975, Blinn 1977), in which every light is a point.
+
+    kd ambient + sum over lights of I / (pi attenuation(d)) (kd n.l + ks highlight^exponent)
+
+The 1 / pi makes a matte surface as bright as the path tracer's direct light.
+"""
+
+from pathtracer.backend.language import Float, Int, Ref, Struct, Vec2, Vec3, ti
+from pathtracer.kernels import lights
+from pathtracer.kernels.bsdfs import fresnel
+from pathtracer.kernels.bsdfs.phong import cosine_power
+from pathtracer.kernels.film import add_light
+from pathtracer.kernels.lights.common import LightSample, near_sample
+from pathtracer.kernels.maths import PI, reflect, unit
+from pathtracer.kernels.sampler import unstratified
+from pathtracer.kernels.surface import leave
+from pathtracer.kernels.tables import Record
+from pathtracer.kernels.visibility import unblocked
+from pathtracer.packing.layout import LAMP, LIGHT, LOBE, MATERIAL, Light, Lobe, words
+
+_MOST_LAMPS = 16  # for one sample; of more it takes every so many
+_SHARPEST = 400.0  # a highlight's exponent on a smooth surface
+
+
+@ti.dataclass
+class Coefficients(Struct):
+    diffuse: Vec3
+    specular: Vec3
+    exponent: Float
+
+
+@ti.func
+def coefficients_of(scene: Ref, material: Ref) -> Coefficients:
+    """A Phong material gives its own. Any other gives those that look most like it."""
+    k = Coefficients()
+    for index in range(material.lobe_count):
+        lobe = Record(
+            material.storage, LOBE, material.address + words(MATERIAL) + index * words(LOBE)
+        )
+        kind = lobe.kind
+        if kind == Lobe.PHONG or kind == Lobe.BLINN_PHONG:
+            k.specular, k.exponent = k.specular + lobe.weight, lobe.exponent
+        elif (
+            kind == Lobe.MICROFACET
+            or kind == Lobe.MIRROR
+            or kind == Lobe.SMOOTH_GLASS
+            or kind == Lobe.ROUGH_GLASS
+        ):
+            alpha2 = ti.max(lobe.alpha.x * lobe.alpha.y, 2 / _SHARPEST)
+            k.specular += lobe.weight * ti.min(fresnel.reflectance(lobe, 1.0) / (4 * alpha2), 4.0)
+            k.exponent = 2 / alpha2 * ti.select(scene.frame.blinn, 1.0, 0.25)
+        elif kind != Lobe.MULTIPLE_SCATTERING:
+            k.diffuse += lobe.weight * lobe.colour
+    return k
+
+
+@ti.func
+def add_lighting(
+    scene: Ref, point: Ref, view: Vec3, k: Ref, weight: Vec3, term: Int, sampler: Ref, sample: Ref
+) -> None:
+    add_light(sample, term, 0, weight * k.diffuse * scene.frame.ambient)
+    count, normal = scene.header.lamp_count, point.shading_normal
+    stride = (count + _MOST_LAMPS - 1) // _MOST_LAMPS
+    index = ti.cast(unstratified(sampler) * stride, Int)
+    while index < count:
+        lamp = Record(scene.records, LAMP, scene.header.first_lamp + index * words(LAMP))
+        light = Record(scene.records, LIGHT, lamp.light)
+        lit = _light_from(scene, lamp, light, point.position)
+        cosine = normal.dot(lit.direction)
+        if cosine > 0 and lit.radiance.max() > 0:
+            aim = view.dot(reflect(lit.direction, normal))
+            if scene.frame.blinn:
+                aim = normal.dot(unit(view + lit.direction))
+            colour = k.diffuse * cosine + k.specular * cosine_power(aim, k.exponent)
+            if scene.frame.shadows:
+                colour *= unblocked(scene, leave(point, lit.direction, False).origin, lit.target)
+            add_light(sample, term, light.group, weight * colour * lit.radiance * (stride / PI))
+        index += stride
+
+
+@ti.func
+def _light_from(scene: Ref, lamp: Ref, light: Ref, position: Vec3) -> LightSample:
+    """An emitting shape shines from its middle, and its shadow rays stop short of it."""
+    lit = near_sample(position, lamp.position, unit(position - lamp.position), lamp.clearance, 1.0)
+    facing = ti.max(-lamp.axis.dot(lit.direction), 0.0) + lamp.glow
+    lit.radiance = lamp.intensity * facing / (lit.distance * lit.distance)
+    for kind in ti.static((Light.POINT, Light.DIRECTIONAL)):
+        if light.kind == kind:
+            lit = lights.LIGHTS[kind].sample(scene, light, position, Vec2(0))
+    d = lit.distance
+    if d > 0:
+        lit.radiance *= d * d / scene.frame.attenuation.dot(Vec3(1, d, d * d))
+    return lit

@@ -1,0 +1,25 @@
+"""Ambient occlusion (Zhukov et al. 1998): the open share of the hemisphere, by cosine."""
+
+from pathtracer.backend.language import Ref, Vec2, Vec3, ti
+from pathtracer.kernels.film import add_light
+from pathtracer.kernels.maths import frame_about
+from pathtracer.kernels.ray import Ray
+from pathtracer.kernels.sampler import draw
+from pathtracer.kernels.surface import leave
+from pathtracer.kernels.visibility import next_surface, unblocked
+from pathtracer.kernels.warps import cosine_hemisphere
+from pathtracer.packing.layout import NONE
+
+
+@ti.func
+def trace_occlusion(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> None:
+    point = next_surface(scene, ray, True, sampler)
+    if point.surface == NONE:
+        add_light(sample, 0, 0, Vec3(1 - scene.frame.transparent))
+    elif scene.frame.max_bounces > 0:
+        u = draw(sampler, 1)
+        direction = cosine_hemisphere(Vec2(u[0], u[1])) @ frame_about(point.shading_normal)
+        origin = leave(point, direction, False).origin
+        add_light(
+            sample, 1, 0, unblocked(scene, origin, origin + scene.frame.ao_distance * direction)
+        )
