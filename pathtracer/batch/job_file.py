@@ -53,7 +53,7 @@ class Turntable(Model):
 
 def dotted(table: Mapping[str, Any], ends: tuple[str, ...] = ("type",)) -> dict[str, Any]:
     """Nested tables as dotted paths. A table with one of the keys `ends` is a value."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         if isinstance(value, dict) and not any(_is_end(value, end) for end in ends):
             flat |= {f"{key}.{path}": inner for path, inner in dotted(value, ends).items()}

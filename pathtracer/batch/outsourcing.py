@@ -10,7 +10,7 @@ from typing import Any
 from pathtracer.batch.tasks import Studio, Task
 from pathtracer.cluster.connection import FETCH_SECONDS, POLL_SECONDS, Cluster
 from pathtracer.errors import BackendError
-from pathtracer.rendering.renderer import same_contents
+from pathtracer.rendering.contents import same_contents
 from pathtracer.rendering.result import Result
 from pathtracer.scene import Camera, Scene, Settings
 

@@ -50,7 +50,7 @@ def set_up(key: str, parcel: bytes, backend: str) -> str:
             del _tracers[old]
         scene, settings = pickle.loads(parcel)
         packed = pack(scene)
-        frame = pack_frame(scene.camera, settings, packed.space, len(packed.light_groups))
+        frame = pack_frame(scene.camera, settings, packed)
         _tracers[key] = Tracer(packed, chosen, frame)
     _tracers[key].prepare()
     return chosen.name

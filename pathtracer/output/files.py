@@ -74,11 +74,10 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
     """
     check_file(path)
     target = Path(os.path.realpath(as_path(path)))
-    prefix = f".pathtracer-{zlib.crc32(os.fsencode(target.name)):08x}-"
-    draft = target.with_name(f"{prefix}{uuid.uuid4().hex}.part")
+    draft = target.with_name(f"{_draft_prefix(target)}{uuid.uuid4().hex}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
-        _remove_abandoned(target.parent, prefix)
+        remove_drafts(target, _ABANDONED_SECONDS)
         with draft.open("xb") as stream:
             yield stream
             stream.flush()
@@ -95,11 +94,15 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def _remove_abandoned(folder: Path, prefix: str) -> None:
+def _draft_prefix(target: Path) -> str:
+    return f".pathtracer-{zlib.crc32(os.fsencode(target.name)):08x}-"
+
+
+def remove_drafts(target: Path, older_than: float) -> None:
     """The drafts of writers that were killed outright."""
     with suppress(OSError):
-        for draft in folder.glob(f"{prefix}*.part"):
-            if draft.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+        for draft in target.parent.glob(f"{_draft_prefix(target)}*.part"):
+            if draft.stat().st_mtime <= time.time() - older_than:
                 draft.unlink()
 
 

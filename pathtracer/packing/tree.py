@@ -37,10 +37,10 @@ def build_tree(boxes: Array, solitary: Array) -> Tree:
     if len(boxes) > _MOST_TO_REMEMBER:
         return _build(boxes, solitary)
     # Editing a material, or sweeping a parameter, packs the same geometry again.
-    digest = hashlib.sha1(np.ascontiguousarray(boxes), usedforsecurity=False)
-    digest.update(np.packbits(solitary))
+    digest = hashlib.sha1(np.ascontiguousarray(boxes).data, usedforsecurity=False)
+    digest.update(np.packbits(solitary).data)
     key = digest.digest()
-    _recent[key] = _recent.pop(key, None) or _build(boxes, solitary)
+    _recent[key] = _recent.pop(key) if key in _recent else _build(boxes, solitary)
     while sum(len(tree.order) + 1000 for tree in _recent.values()) > _MOST_TO_REMEMBER + 1000:
         del _recent[next(iter(_recent))]
     return _recent[key]

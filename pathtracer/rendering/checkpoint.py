@@ -3,16 +3,15 @@
 import math
 import os
 import warnings
-import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from time import perf_counter
 from zipfile import BadZipFile, ZipFile
 
 from pathtracer import __version__
 from pathtracer.errors import InputError, SceneWarning
-from pathtracer.output.files import PathLike, as_path, check_file, replacing
+from pathtracer.output.files import PathLike, as_path, check_file, remove_drafts, replacing
 from pathtracer.rendering.exposure import Exposure
 from pathtracer.rendering.identity import differences, fingerprint, sampling_settings
 from pathtracer.rendering.interrupts import termination_interrupts, uninterrupted
@@ -52,7 +51,7 @@ class Checkpoint:
                 raise InputError(f"cannot read {self._name}: {error.strerror}") from None
             except _DAMAGE:
                 raise self._refusal("is damaged, or is not a checkpoint") from None
-        self._drop_drafts()
+        remove_drafts(self._path, older_than=0)  # a killed run's are as large as the film
         return exposure
 
     @contextmanager
@@ -105,10 +104,3 @@ class Checkpoint:
         }
         with replacing(self._name) as file:
             write_snapshot(file, exposure, about)
-
-    def _drop_drafts(self) -> None:
-        """Those of a killed run. They are as large as the film, so they go at once."""
-        mark = zlib.crc32(os.fsencode(self._path.name))
-        with suppress(OSError):
-            for draft in self._path.parent.glob(f".pathtracer-{mark:08x}-*.part"):
-                draft.unlink()

@@ -1,22 +1,21 @@
 """Progressive rendering."""
 
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from pathtracer.backend import choose
 from pathtracer.backend.collector import collector_paused
-from pathtracer.errors import BackendError, InputError, SceneWarning
-from pathtracer.output.denoise import check_denoiser, denoised
+from pathtracer.errors import InputError
+from pathtracer.output.denoise import check_denoiser
 from pathtracer.output.files import PathLike
-from pathtracer.packing.distant import Distant
 from pathtracer.packing.frame import pack_frame
 from pathtracer.packing.layout import COMMON_MATERIALS, Features
-from pathtracer.packing.pack import PackedScene, pack
 from pathtracer.rendering.checkpoint import Checkpoint
+from pathtracer.rendering.contents import pack_checked, same_contents
+from pathtracer.rendering.develop import develop
 from pathtracer.rendering.exposure import Exposure, Sampler
 from pathtracer.rendering.interrupts import uninterrupted
 from pathtracer.rendering.layers import LayerCache
@@ -86,7 +85,7 @@ class Renderer:
 
         imported = perf_counter()
         with collector_paused():
-            packed = tracer.packed if tracer else _pack(scene, self._spare)
+            packed = tracer.packed if tracer else pack_checked(scene, self._spare)
         frame = pack_frame(scene.camera, settings, packed)
         exposure = Exposure(settings, len(packed.light_groups))
         self._tracer = tracer or Tracer(packed, self._backend, frame)
@@ -218,73 +217,20 @@ class Renderer:
 
     def result(self, *, denoise: bool | None = None) -> Result:
         """The picture so far. Rendering on does not change it. `denoise` beats the setting."""
-        wanted = override(self._settings, {"denoise": denoise}).denoise
-        return self._denoised(self._raw_result()) if wanted else self._raw_result()
-
-    def _denoised(self, result: Result) -> Result:
-        check_denoiser()
-        guides = self._layer_cache.get({"albedo", "normal"}, self.spp)
-        try:
-            image = denoised(result.image, **guides)
-        except BackendError as error:  # which must not cost the render
-            warnings.warn(f"the picture is not denoised: {error}", SceneWarning, stacklevel=3)
-            return result
-        settings = result.settings.replace(denoise=True)
-        return replace(result, image=image, raw=result.image, settings=settings)
-
-    def _raw_result(self) -> Result:
-        film, groups = self._film, self._tracer.packed.light_groups
-        layers = [film.term(k) for k in range(film.term_count)] if film.term_count > 1 else []
-        return Result(
-            image=film.image(),
-            variance=film.variance(),
-            terms=tuple(layers[:-1]),
-            rest=layers[-1] if layers else None,
-            light_groups={name: film.group(number) for number, name in enumerate(groups)},
-            layers=self._layers(),
-            spp=film.spp,
-            invalid_samples=film.invalid_samples,
-            backend="+".join(sorted(self._cluster_backends)) or self.backend,
-            scene=self._scene,
-            settings=self._settings.replace(denoise=False, spp=max(film.spp, 1)),
-            seconds=dict(self._seconds),
-        )
-
-    def _layers(self) -> dict[str, Array]:
-        settings = self._settings
-        names = {*settings.layers, *["alpha"] * settings.transparent}
-        layers = self._layer_cache.get(names, self.spp)
-        return layers | ({"samples": self._film.samples()} if "samples" in names else {})
+        settings = override(self._settings, {"denoise": denoise})
+        about = {
+            "backend": "+".join(sorted(self._cluster_backends)) or self.backend,
+            "scene": self._scene,
+            "seconds": dict(self._seconds),
+        }
+        groups = self._tracer.packed.light_groups
+        return develop(self._film, groups, self._layer_cache, settings, about)
 
     @contextmanager
     def _timed(self, task: str) -> Iterator[None]:
         began = perf_counter()
         yield
         self._seconds[task] += perf_counter() - began
-
-
-def _pack(scene: Scene, spare: Features) -> PackedScene:
-    packed = pack(scene)
-    if not scene.shapes:
-        warnings.warn("the scene has no shapes", SceneWarning, stacklevel=4)
-    if not packed.features.lights:
-        message = "the scene has no light, so the picture is black; add one, or an `emission`"
-        warnings.warn(message, SceneWarning, stacklevel=4)
-    if scene.medium and any(isinstance(light, Distant) for light in scene.lights):
-        message = "the scene's medium is endless, so it hides distant lights; put it in a shape"
-        warnings.warn(message, SceneWarning, stacklevel=4)
-    return replace(packed, features=packed.features.covering(spare))
-
-
-def same_contents(a: Scene, b: Scene) -> bool:
-    """Whether they hold the very same objects, whatever their cameras and settings."""
-
-    def contents(scene: Scene) -> list[object]:
-        named = [*scene.materials.items(), *scene.groups.items()]
-        parts = [*scene.shapes, *scene.lights, scene.medium]
-        return [*map(id, parts), *((name, id(value)) for name, value in named)]
-
-    return contents(a) == contents(b)
 
 
 def render(

@@ -28,7 +28,9 @@ def test_recording_terms_does_not_change_the_picture(box):
 def test_a_bounce_limit_gives_the_partial_sum(box, bounces):
     same_samples = {"adaptive": False, "guiding": False}  # each would learn something else
     partial_sum = sum(render(box, **same_samples).terms[: bounces + 1])
-    assert_allclose(render(box, max_bounces=bounces, **same_samples).image, partial_sum, rtol=1e-4, atol=1e-6)
+    assert_allclose(
+        render(box, max_bounces=bounces, **same_samples).image, partial_sum, rtol=1e-4, atol=1e-6
+    )
 
 
 def test_the_size_of_passes_does_not_change_the_picture(box, backend):

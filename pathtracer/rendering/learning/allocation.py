@@ -48,7 +48,8 @@ def allocate(errors: Array, taken: Array, spp: int, goal: int) -> Array:
         wanted = np.clip(errors[part] * scale, taken[part] + least, taken[part] + most)
         # Sobol points are best stratified in powers of two.
         grain = 2 ** np.floor(np.log2(wanted))
-        return np.maximum(np.round(wanted / grain) * grain, taken[part] + least).astype(np.int32)
+        rounded = np.round(wanted / grain) * grain
+        return np.asarray(np.maximum(rounded, taken[part] + least), np.int32)
 
     some = slice(None, None, len(errors) // _PIXELS_FOR_BUDGET | 1)
     low, high = 1e-3, 1e15

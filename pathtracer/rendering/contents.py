@@ -1,0 +1,35 @@
+"""A scene's contents, apart from its camera and settings: packing them, and when to do it anew."""
+
+import warnings
+from dataclasses import replace
+
+from pathtracer.errors import SceneWarning
+from pathtracer.packing.distant import Distant
+from pathtracer.packing.layout import Features
+from pathtracer.packing.pack import PackedScene, pack
+from pathtracer.scene import Scene
+
+
+def pack_checked(scene: Scene, spare: Features) -> PackedScene:
+    """With room for the `spare` materials, and a warning if the picture cannot be right."""
+    packed = pack(scene)
+    if not scene.shapes:
+        warnings.warn("the scene has no shapes", SceneWarning, stacklevel=4)
+    if not packed.features.lights:
+        message = "the scene has no light, so the picture is black; add one, or an `emission`"
+        warnings.warn(message, SceneWarning, stacklevel=4)
+    if scene.medium and any(isinstance(light, Distant) for light in scene.lights):
+        message = "the scene's medium is endless, so it hides distant lights; put it in a shape"
+        warnings.warn(message, SceneWarning, stacklevel=4)
+    return replace(packed, features=packed.features.covering(spare))
+
+
+def same_contents(a: Scene, b: Scene) -> bool:
+    """Whether they hold the very same objects, whatever their cameras and settings."""
+
+    def contents(scene: Scene) -> list[object]:
+        named = [*scene.materials.items(), *scene.groups.items()]
+        parts = [*scene.shapes, *scene.lights, scene.medium]
+        return [*map(id, parts), *((name, id(value)) for name, value in named)]
+
+    return contents(a) == contents(b)
