@@ -139,7 +139,9 @@ class _Packer:
         for index, matrix in prototype.copies:
             self.volumes += [(replace(p, matrix=matrix @ p.matrix), inner) for p, inner in volumes]
             to_world = self.space.matrix @ matrix @ np.linalg.inv(space.matrix)
-            address = self.records.put(layout.INSTANCE, **_place(to_world), root=root, shape=index)
+            address = self.records.put(
+                layout.INSTANCE, 1, **_place(to_world), root=root, shape=index
+            )
             others[address << 2 | Child.INSTANCE] = transform_box(to_world, space.bounds)
         return stack_size
 
