@@ -1,0 +1,170 @@
+"""glTF materials as `Principled` ones, and the light that they emit."""
+
+import math
+from collections.abc import Container
+from dataclasses import dataclass
+from typing import Any
+
+from pathtracer.formats.gltf import material_schema as schema
+from pathtracer.formats.gltf.document import Document
+from pathtracer.formats.gltf.fields import BLACK, WHITE
+from pathtracer.formats.gltf.textures import Textures
+from pathtracer.scene import Bitmap, Lambert, Material, Principled, Product, Texture, VertexColors
+from pathtracer.scene.textures import Channel
+from pathtracer.scene.values import LARGEST, Triple
+
+_HIGHEST_IOR = 100.0
+_DARKEST_ATTENUATION = 1e-6  # black would need an infinite absorption
+
+
+@dataclass(frozen=True)
+class Look:
+    """What a mesh takes from its material."""
+
+    name: str
+    emission: Triple | Texture | None
+    two_sided_emission: bool
+    uv_sets: tuple[int, ...]
+    """The TEXCOORD attributes that become `uvs` and `uvs2`."""
+
+
+def unique_name(wanted: str, taken: Container[str], number: object) -> str:
+    while wanted in taken:
+        wanted = f"{wanted}-{number}"
+    return wanted
+
+
+class Materials:
+    def __init__(self, document: Document, textures: Textures) -> None:
+        self._document, self._textures = document, textures
+        self._looks: dict[int | None, Look] = {}
+        self._with_vertex_colours = {
+            primitive.material
+            for mesh in document.root.meshes
+            for primitive in mesh.primitives
+            if "COLOR_0" in primitive.attributes
+        }
+        self.named: dict[str, Material] = {}
+
+    def look(self, index: int | None) -> Look:
+        if index not in self._looks:
+            document, entry, name = self._document, schema.Material(), "default"
+            if index is not None:
+                entry = document.pick(document.root.materials, index, "materials")
+                name = entry.name or f"material-{index}"
+            name = unique_name(name, self.named, index or 0)
+            parts = _Conversion(document, self._textures, entry, index in self._with_vertex_colours)
+            with document.reading(f"materials[{index}]"):
+                self.named[name], emission = parts.material(), parts.emission()
+            two_sided = entry.double_sided and emission is not None
+            self._looks[index] = Look(name, emission, two_sided, tuple(parts.uv_sets or [0]))
+        return self._looks[index]
+
+
+class _Conversion:
+    def __init__(
+        self, document: Document, textures: Textures, entry: schema.Material, tinted: bool
+    ) -> None:
+        self._document, self._textures = document, textures
+        self._entry, self._tinted = entry, tinted
+        self.uv_sets: list[int] = []
+
+    def material(self) -> Material:
+        entry = self._entry
+        if entry.unlit:
+            return Lambert(albedo=BLACK, **self._opacity())
+        # First, so that its coordinates become `uvs`, which the tangents follow.
+        normal = entry.normal_texture
+        normal_map = self._bitmap(normal, color_space="linear")
+        pbr, specular, coat = entry.pbr_metallic_roughness, entry.specular, entry.clearcoat
+        sheen, clear = entry.sheen, entry.transmission
+        if coat.clearcoat_factor and coat.clearcoat_normal_texture not in (None, normal):
+            self._document.warn("ignored the clear coat's own normal map")
+        return Principled(
+            normal_map=normal_map,
+            normal_strength=normal.scale if normal else 1.0,
+            base_color=self._base_colour(),
+            metallic=self._number(pbr.metallic_factor, pbr.metallic_roughness_texture, "b"),
+            roughness=self._number(pbr.roughness_factor, pbr.metallic_roughness_texture, "g"),
+            ior=min(max(entry.ior, 1.0), _HIGHEST_IOR) if entry.ior else _HIGHEST_IOR,
+            specular=self._number(specular.specular_factor, specular.specular_texture, "a"),
+            specular_color=self._colour(
+                specular.specular_color_factor, specular.specular_color_texture
+            ),
+            transmission=self._number(clear.transmission_factor, clear.transmission_texture, "r"),
+            thin=not entry.volume.thickness_factor,
+            absorption=_absorption(entry.volume),
+            clearcoat=self._number(coat.clearcoat_factor, coat.clearcoat_texture, "r"),
+            clearcoat_roughness=self._number(
+                coat.clearcoat_roughness_factor, coat.clearcoat_roughness_texture, "g"
+            ),
+            sheen_color=self._colour(sheen.sheen_color_factor, sheen.sheen_color_texture),
+            sheen_roughness=self._number(
+                sheen.sheen_roughness_factor, sheen.sheen_roughness_texture, "a"
+            ),
+            **self._opacity(),
+        )
+
+    def emission(self) -> Triple | Texture | None:
+        entry = self._entry
+        r, g, b = (entry.strength * value for value in entry.emissive_factor)
+        if entry.unlit:
+            radiance = self._base_colour()
+        else:
+            radiance = self._colour((r, g, b), entry.emissive_texture)
+            if entry.emissive_texture and isinstance(radiance, tuple):
+                return None  # without its missing picture, the whole surface would glow
+        return None if radiance == BLACK else radiance
+
+    def _base_colour(self) -> Triple | Texture:
+        pbr = self._entry.pbr_metallic_roughness
+        colour = self._colour(pbr.base_color_factor[:3], pbr.base_color_texture)
+        if not self._tinted:
+            return colour
+        if isinstance(colour, Bitmap):
+            return Product(textures=(colour, VertexColors()))
+        return VertexColors(factor=colour)
+
+    def _opacity(self) -> dict[str, Any]:
+        entry, pbr = self._entry, self._entry.pbr_metallic_roughness
+        is_mask = entry.alpha_mode == "MASK"
+        if entry.alpha_mode == "OPAQUE" or (is_mask and not entry.alpha_cutoff):
+            return {}
+        if is_mask and entry.alpha_cutoff > 1:
+            return {"opacity": 0.0}
+        alpha = self._number(pbr.base_color_factor[3], pbr.base_color_texture, "a")
+        opacity: float | Texture = alpha
+        if self._tinted and isinstance(alpha, Bitmap):
+            opacity = Product(textures=(alpha, VertexColors(channel="a")))
+        elif self._tinted and isinstance(alpha, float):
+            opacity = VertexColors(channel="a", factor=(alpha, alpha, alpha))
+        return {"opacity": opacity, "opacity_cutoff": entry.alpha_cutoff if is_mask else None}
+
+    def _colour(self, factor: Triple, use: schema.TextureUse | None) -> Triple | Bitmap:
+        return (any(factor) and self._bitmap(use, color_space="srgb", factor=factor)) or factor
+
+    def _number(
+        self, factor: float, use: schema.TextureUse | None, channel: Channel
+    ) -> float | Bitmap:
+        if not factor:
+            return factor
+        return self._bitmap(use, color_space="linear", channel=channel, factor=factor) or factor
+
+    def _bitmap(self, use: schema.TextureUse | None, **settings: Any) -> Bitmap | None:
+        if use is None:
+            return None
+        if use.uv_set not in self.uv_sets:
+            if len(self.uv_sets) == 2:
+                self._document.warn("left out textures on a material's third set of coordinates")
+                return None
+            self.uv_sets.append(use.uv_set)
+        return self._textures.bitmap(use, uv_set=self.uv_sets.index(use.uv_set), **settings)
+
+
+def _absorption(volume: schema.Volume) -> Triple:
+    """Beer's law, solved for the coefficient that leaves the colour after the distance."""
+    distance, colour = volume.attenuation_distance, volume.attenuation_color
+    if not volume.thickness_factor or not distance or colour == WHITE:
+        return BLACK
+    r, g, b = (min(-math.log(max(c, _DARKEST_ATTENUATION)) / distance, LARGEST) for c in colour)
+    return r, g, b

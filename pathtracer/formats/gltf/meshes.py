@@ -1,0 +1,99 @@
+"""glTF meshes as shapes, in their default pose."""
+
+from collections.abc import Sequence
+from itertools import count
+
+import numpy as np
+
+from pathtracer.formats.gltf.accessors import Accessors
+from pathtracer.formats.gltf.buffers import Buffers
+from pathtracer.formats.gltf.document import Document
+from pathtracer.formats.gltf.materials import Materials
+from pathtracer.formats.gltf.primitives import TRIANGLES, Geometry
+from pathtracer.formats.gltf.schema import Primitive
+from pathtracer.scene import Mesh
+from pathtracer.scene.transform import normalized
+from pathtracer.scene.values import Array
+
+
+class Meshes:
+    def __init__(
+        self, document: Document, buffers: Buffers, accessors: Accessors, materials: Materials
+    ) -> None:
+        self._document, self._buffers = document, buffers
+        self._accessors, self._materials = accessors, materials
+        self.has_points_or_lines = False
+
+    def build(
+        self, index: int, weights: Sequence[float], joints: Array | None = None
+    ) -> tuple[Mesh, ...]:
+        """`weights` replace the mesh's own, if given. `joints` are the skin's matrices."""
+        mesh = self._document.pick(self._document.root.meshes, index, "meshes")
+        shapes = []
+        for number, primitive in enumerate(mesh.primitives):
+            if primitive.mode < TRIANGLES:
+                self.has_points_or_lines = True
+            elif "POSITION" in primitive.attributes:
+                place = f"meshes[{index}].primitives[{number}]"
+                sources = self._document, self._buffers, self._accessors
+                geometry = Geometry(*sources, primitive, weights or mesh.weights, place)
+                if len(geometry.faces):
+                    shapes.append(self._shape(primitive, geometry, joints, mesh.name))
+        return tuple(shapes)
+
+    def _shape(
+        self, primitive: Primitive, geometry: Geometry, joints: Array | None, name: str | None
+    ) -> Mesh:
+        look = self._materials.look(primitive.material)
+        vertices, normals = geometry.attribute("POSITION"), geometry.attribute("NORMAL")
+        colours, faces = geometry.attribute("COLOR_0"), geometry.faces
+        if joints is not None and "JOINTS_0" in primitive.attributes:
+            matrices = self._blend(geometry, joints)
+            linear = matrices[:, :, :3]
+            vertices = np.einsum("nij,nj->ni", linear, np.asarray(vertices)) + matrices[:, :, 3]
+            cofactors = np.cross(linear[:, [1, 2, 0]], linear[:, [2, 0, 1]])
+            handedness = np.sign(np.einsum("ni,ni->n", cofactors[:, 0], linear[:, 0]))
+            if handedness.sum() < 0:
+                faces = faces[:, ::-1]
+            if normals is not None:
+                normals = normalized(np.einsum("nij,nj,n->ni", cofactors, normals, handedness))
+        if normals is not None and not np.isfinite(normals).all():
+            normals = np.where(np.isfinite(normals).all(axis=1, keepdims=True), normals, 0)
+        uvs = [self._uvs(geometry, number) for number in look.uv_sets]
+        with self._document.reading(geometry.place):
+            return Mesh.model_validate(
+                {
+                    "name": name,
+                    "vertices": vertices,
+                    "faces": faces,
+                    "normals": normals,
+                    "colors": None if colours is None else colours.clip(0, 1),
+                    "material": look.name,
+                    "emission": look.emission,
+                    "two_sided_emission": look.two_sided_emission,
+                    **dict(zip(("uvs", "uvs2"), uvs, strict=False)),
+                }
+            )
+
+    def _uvs(self, geometry: Geometry, number: int) -> Array | None:
+        uvs = geometry.attribute(f"TEXCOORD_{number}")
+        if uvs is None:
+            return None
+        # glTF counts v from the top of the picture.
+        return np.nan_to_num(np.column_stack([uvs[:, 0], 1 - uvs[:, 1]]), posinf=0, neginf=0)
+
+    def _blend(self, geometry: Geometry, joints: Array) -> Array:
+        """A 3x4 matrix for each vertex: linear blend skinning."""
+        blended = np.zeros((1, 4, 4))
+        for number in count():
+            chosen = geometry.attribute(f"JOINTS_{number}")
+            weights = geometry.attribute(f"WEIGHTS_{number}")
+            if chosen is None or weights is None:
+                break
+            chosen = np.where(weights != 0, chosen, 0)  # unused slots may hold anything
+            if not ((chosen >= 0) & (chosen < len(joints))).all():
+                raise self._document.error(f"{geometry.place} uses a joint that its skin lacks")
+            for joint, weight in zip(chosen.astype(int).T, weights.T, strict=True):
+                blended = blended + weight[:, None, None] * joints[joint]
+        total = blended[:, 3:, 3:]  # of the weights, which quantisation leaves a little off 1
+        return np.where(total > 0, blended / total, joints[0])[:, :3]

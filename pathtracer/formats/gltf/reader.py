@@ -1,0 +1,98 @@
+"""Gathers what a glTF scene's nodes hold."""
+
+from pathlib import Path
+
+import numpy as np
+
+from pathtracer.formats.gltf.accessors import Accessors
+from pathtracer.formats.gltf.buffers import Buffers
+from pathtracer.formats.gltf.document import Document
+from pathtracer.formats.gltf.materials import Materials, unique_name
+from pathtracer.formats.gltf.meshes import Meshes
+from pathtracer.formats.gltf.nodes import Nodes
+from pathtracer.formats.gltf.optics import read_camera, read_light
+from pathtracer.formats.gltf.schema import Node
+from pathtracer.formats.gltf.textures import Textures
+from pathtracer.formats.limits import MOST_TRIANGLES
+from pathtracer.formats.model import Model
+from pathtracer.scene import Instance, Mesh, Shape
+from pathtracer.scene.transform import normalized, transform_points
+from pathtracer.scene.values import Array
+
+_LEAST_VOLUME = 1e-9  # of the unit axes of a transform that can be inverted
+
+
+def read_model(path: Path) -> Model:
+    """The default scene of a .gltf or .glb file, in its default pose."""
+    with np.errstate(all="ignore"):  # what overflows is refused later, with its place
+        return _Reader(Document(path)).model()
+
+
+class _Reader:
+    def __init__(self, document: Document) -> None:
+        buffers = Buffers(document)
+        accessors = Accessors(document, buffers)
+        self._document = document
+        self._nodes = Nodes(document, accessors)
+        self._materials = Materials(document, Textures(document, buffers))
+        self._meshes = Meshes(document, buffers, accessors, self._materials)
+        self._names: dict[tuple[int, tuple[float, ...]], str] = {}
+        self._groups: dict[str, tuple[Mesh, ...]] = {}
+
+    def model(self) -> Model:
+        document = self._document
+        shapes: list[Shape] = []
+        lights, views = [], []
+        for index, node, world in self._nodes.shown():
+            if node.mesh is not None:
+                with document.reading(f"nodes[{index}]"):
+                    shapes += self._shapes(index, node, node.mesh)
+            if node.light is not None:
+                lights.append(read_light(document, node.light, world))
+            if node.camera is not None:
+                views.append(read_camera(document, node.camera, world))
+        if self._meshes.has_points_or_lines:
+            if not shapes:
+                raise document.error(
+                    "the model has only points or lines, which have no surface to render",
+                    "export it with faces",
+                )
+            document.warn("left out points and lines, which have no surface to render")
+        if not shapes and not lights and not views:
+            raise document.error("the model's scene is empty", "export it with its meshes")
+        return Model(
+            shapes=tuple(shapes),
+            lights=tuple(lights),
+            cameras=tuple(camera for camera, _ in views),
+            materials=self._materials.named,
+            groups=self._groups,
+            size=views[0][1] if views else None,
+        )
+
+    def _shapes(self, index: int, node: Node, mesh: int) -> list[Shape]:
+        if node.skin is not None:  # the joints alone place a skinned mesh
+            return [*self._meshes.build(mesh, node.weights, self._nodes.joints(node.skin))]
+        group = self._group(mesh, node.weights)
+        if not self._groups[group]:
+            return []
+        matrices = self._nodes.copies(index)
+        volumes = np.abs(np.linalg.det(normalized(matrices[:, :3, :3].transpose(0, 2, 1))))
+        shapes: list[Shape] = []
+        for matrix, volume in zip(matrices, volumes, strict=True):
+            if volume > _LEAST_VOLUME:
+                shapes.append(Instance(name=node.name, group=group, transform=matrix))
+            elif np.linalg.matrix_rank(matrix[:3, :3]) >= 2:  # a lower rank hides the mesh
+                shapes += [self._flattened(part, matrix) for part in self._groups[group]]
+        return shapes
+
+    def _group(self, mesh: int, weights: tuple[float, ...]) -> str:
+        if (mesh, weights) not in self._names:
+            parts = self._meshes.build(mesh, weights)
+            wanted = self._document.root.meshes[mesh].name or f"mesh-{mesh}"
+            name = unique_name(wanted, self._groups, len(self._groups))
+            self._names[mesh, weights], self._groups[name] = name, parts
+        return self._names[mesh, weights]
+
+    def _flattened(self, mesh: Mesh, matrix: Array) -> Mesh:
+        self._document.spend("triangles", len(mesh.faces), MOST_TRIANGLES)
+        return mesh.replace(vertices=transform_points(matrix, mesh.vertices), normals=None)
