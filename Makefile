@@ -35,6 +35,7 @@ bench: install .venv/.bench  ## Run every benchmark (ARGS names the cases to set
 	$(BIN)/python -m benchmarks.convergence
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.startup
+	$(BIN)/python -m benchmarks.loading
 	$(BIN)/python -m benchmarks.viewer
 	$(BIN)/python -m benchmarks.denoise
 	$(BIN)/python -m benchmarks.memory

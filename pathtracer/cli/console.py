@@ -18,6 +18,11 @@ def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+def say_supplied(things: list[str]) -> None:
+    if things:
+        say(f"Supplied {' and '.join(things)}")
+
+
 def show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
     say("warning: " + " ".join(str(message).splitlines()))
 

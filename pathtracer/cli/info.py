@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import pathtracer as pt
-from pathtracer.cli.console import print_json
+from pathtracer.cli.console import print_json, say_supplied
 from pathtracer.cli.options import SCENE_HELP, Defines, JsonFlag, parse_defines
 
 
@@ -45,7 +45,10 @@ def _availability(backend: dict[str, Any]) -> str:
 
 
 def _contents(name: str, defines: dict[str, str]) -> dict[str, Any]:
-    scene = pt.load(name, defines=defines)
+    from pathtracer.formats import open_scene
+
+    scene, supplied = open_scene(name, defines)
+    say_supplied(supplied)
     per_shape = {"quad": 2, "box": 12}
     return {
         "shapes": Counter(shape.type for shape in scene.shapes),

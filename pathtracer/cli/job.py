@@ -11,19 +11,30 @@ from typing import TYPE_CHECKING
 import typer
 
 import pathtracer as pt
-from pathtracer.cli.console import BAD_INPUT, INTERRUPTED, print_json, progress_bar, say
-from pathtracer.cli.options import JobOptions, parse_defines
+from pathtracer.cli.console import (
+    BAD_INPUT,
+    INTERRUPTED,
+    print_json,
+    progress_bar,
+    say,
+    say_supplied,
+)
+from pathtracer.cli.options import JobOptions, RenderOptions, parse_defines
 from pathtracer.errors import InputError
 
 if TYPE_CHECKING:
     from pathtracer import Cluster, Renderer, Result, Scene
 
 
-def read_scene(scene: str, defines: list[str] | None) -> tuple["Scene", float]:
+def read_scene(scene: str, options: RenderOptions) -> tuple["Scene", float]:
     """The scene, and the seconds spent reading it."""
-    load = pt.load  # imports the package, which is no part of reading
+    from pathtracer.formats import open_scene
+
     start = perf_counter()
-    return load(scene, defines=parse_defines(defines)), perf_counter() - start
+    size = options.settings().get("size")
+    loaded, supplied = open_scene(scene, parse_defines(options.define), options.env, size)
+    say_supplied(supplied)
+    return loaded, perf_counter() - start
 
 
 def open_cluster(

@@ -14,7 +14,7 @@ from typer import Argument, Option
 import pathtracer as pt
 from pathtracer.errors import InputError
 
-SCENE_HELP = "A scene file, or a built-in name such as cornell-box."
+SCENE_HELP = "A scene file, a model (glTF, OBJ, PLY, STL), or a built-in name such as cornell-box."
 SceneArgument = Annotated[str, Argument(metavar="SCENE", help=SCENE_HELP)]
 Defines = Annotated[
     list[str] | None,
@@ -88,6 +88,9 @@ class RenderOptions:
         Path | None, _option("--camera", "FILE", "A camera and settings that `view` saved.")
     ] = None
     backend: BackendName = "auto"
+    env: Annotated[Path | None, _option("--env", "FILE", "Light the scene with this panorama.")] = (
+        None
+    )
     define: Defines = None
     json: JsonFlag = False
 

@@ -28,6 +28,6 @@ def render(
     outputs = output or [Path(f"{Path(scene).stem or 'render'}.png")]
     for path in outputs:
         check_image_path(path)
-    loaded, reading = read_scene(scene, options.define)
+    loaded, reading = read_scene(scene, options)
     renderer = options.renderer(loaded, **({} if terms is None else {"terms": terms}))
     run_job(renderer, reading, options, outputs, lambda result, path: result.save(path))

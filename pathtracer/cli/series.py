@@ -27,7 +27,7 @@ def series(
     from pathtracer.output.series import check_series_folder
 
     folder = output or Path(f"{Path(scene).stem}-series")
-    loaded, reading = read_scene(scene, options.define)
+    loaded, reading = read_scene(scene, options)
     last = next(k for k in (terms, loaded.render.terms, DEFAULT_TERMS) if k is not None)
     renderer = options.renderer(loaded, terms=last)
     check_series_folder(folder, last)

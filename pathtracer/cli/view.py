@@ -45,7 +45,7 @@ def view(
     say("Preparing the window; the first time, this compiles the materials")
     session = Session(
         scene,
-        lambda: options.framed(read_scene(scene, options.define)[0]),
+        lambda: options.framed(read_scene(scene, options)[0]),
         backend=options.backend,
         goal=Goal(options.spp, options.time, options.noise),
         announce=say,

@@ -6,20 +6,40 @@ from importlib import import_module
 from pathlib import Path
 
 from pathtracer.errors import InputError
+from pathtracer.formats import model
+from pathtracer.formats.limits import budget
 from pathtracer.formats.messages import did_you_mean
-from pathtracer.scene import Scene
+from pathtracer.formats.staging import stage
+from pathtracer.scene import Environment, Scene
 
-__all__ = ["builtin_names", "load"]
+__all__ = ["builtin_names", "load", "open_scene"]
 
 # Modules with a `read(path) -> Scene`, imported on first use since some need heavy libraries.
 _READERS = {".toml": "pathtracer.formats.toml", ".xml": "pathtracer.formats.mitsuba"}
+_READERS |= model.READERS
 
 
-def load(source: str | os.PathLike[str], *, defines: Mapping[str, object] | None = None) -> Scene:
-    """The scene in a file, or a built-in one such as "cornell-box".
+def load(
+    source: str | os.PathLike[str],
+    *,
+    defines: Mapping[str, object] | None = None,
+    env: str | os.PathLike[str] | None = None,
+) -> Scene:
+    """The scene in a scene file or a model file, or a built-in one such as "cornell-box".
 
-    `defines` gives values to the `$name` parameters of a Mitsuba scene.
+    A model gets the camera and the light that it lacks. `env` is a picture of the surroundings,
+    in place of any others. `defines` gives values to the `$name` parameters of a Mitsuba scene.
     """
+    return open_scene(source, defines, env)[0]
+
+
+def open_scene(
+    source: str | os.PathLike[str],
+    defines: Mapping[str, object] | None = None,
+    env: str | os.PathLike[str] | None = None,
+    size: tuple[int, int] | None = None,
+) -> tuple[Scene, list[str]]:
+    """As `load`, with what was supplied. A model is framed for a picture of `size`."""
     name = os.fspath(source)
     path = _builtin_files().get(name) or Path(os.path.expanduser(name))  # noqa: PTH111
     reader = _READERS.get(path.suffix.lower())
@@ -35,9 +55,23 @@ def load(source: str | os.PathLike[str], *, defines: Mapping[str, object] | None
         )
     if defines and reader != _READERS[".xml"]:
         raise InputError(f"{name}: only Mitsuba scenes have parameters; leave out -D or `defines`")
-    options = {"defines": defines} if defines else {}
-    scene: Scene = import_module(reader).read(path, **options)
-    return scene
+    supplied: list[str] = []
+    with budget(path):
+        if path.suffix.lower() in model.READERS:
+            scene, supplied = stage(path, size, is_lit=env is not None)
+        else:
+            scene = import_module(reader).read(path, **({"defines": defines} if defines else {}))
+        if env is not None:
+            kept = [one for one in scene.lights if one.type not in ("ambient", "environment")]
+            scene = scene.replace(lights=(*kept, _surroundings(env)))
+            supplied.append(f"light from {os.fspath(env)}")
+    return scene, supplied
+
+
+def _surroundings(file: str | os.PathLike[str]) -> Environment:
+    from pathtracer.formats.assets import load_image
+
+    return Environment(pixels=load_image(file))
 
 
 def builtin_names() -> list[str]:

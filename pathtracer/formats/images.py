@@ -10,7 +10,7 @@ import numpy as np
 
 from pathtracer.errors import InputError
 from pathtracer.formats.float_images import decode_exr, decode_pfm, decode_radiance
-from pathtracer.formats.limits import MOST_PIXELS, check_limit
+from pathtracer.formats.limits import MOST_PIXELS, check_limit, spend
 from pathtracer.formats.text import read_bytes
 from pathtracer.scene.values import Array
 
@@ -41,6 +41,7 @@ def decode_image(data: bytes, name: str) -> Array:
         raise InputError(
             f"{name}: the image is damaged or cut short ({error}); save or copy it again"
         ) from None
+    spend(name, "bytes of textures", pixels.nbytes)
     pixels = np.ascontiguousarray(np.atleast_3d(pixels))
     pixels.flags.writeable = False  # so that scenes share it without a copy
     return pixels

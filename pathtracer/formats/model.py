@@ -3,7 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from pathtracer.scene import Camera, Light, Material, Shape
+from pathtracer.scene import Camera, Lambert, Light, Material, Shape, VertexColors
+
+READERS = {
+    ".gltf": "pathtracer.formats.gltf",
+    ".glb": "pathtracer.formats.gltf",
+    ".obj": "pathtracer.formats.obj",
+    ".ply": "pathtracer.formats.ply",
+    ".stl": "pathtracer.formats.stl",
+}
+"""Modules with a `read_model(path) -> Model`, or else a `read_mesh(path) -> Mesh`."""
 
 
 @dataclass(frozen=True)
@@ -16,3 +25,8 @@ class Model:
     materials: Mapping[str, Material] = field(default_factory=dict)
     groups: Mapping[str, tuple[Shape, ...]] = field(default_factory=dict)
     size: tuple[int, int] | None = None
+
+
+def plain_material(has_colours: bool) -> Material:
+    """For surfaces whose file gives no material."""
+    return Lambert(albedo=VertexColors() if has_colours else (0.7, 0.7, 0.7))

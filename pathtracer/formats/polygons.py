@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from pathtracer.errors import InputError
-from pathtracer.formats.limits import MOST_TRIANGLES, check_limit
+from pathtracer.formats.limits import spend
 from pathtracer.scene import Mesh
 from pathtracer.scene.transform import normalized
 from pathtracer.scene.values import LARGEST, Array
@@ -17,7 +17,7 @@ def triangulate(path: Path, points: Array, indices: Array, sizes: Array) -> tupl
     `indices` holds each corner's point, polygon after polygon; `sizes` counts their corners.
     """
     counts = np.maximum(sizes - 2, 0)
-    check_limit(path, "triangles", int(counts.sum()), MOST_TRIANGLES)
+    spend(path, "triangles", int(counts.sum()))
     if not counts.any():
         held = "only points or lines, which have no surface" if len(points) else "no geometry"
         raise InputError(f"{path}: the file holds {held}; export the model with its faces")
@@ -30,8 +30,8 @@ def triangulate(path: Path, points: Array, indices: Array, sizes: Array) -> tupl
     triangles = np.stack([pivots, seconds, seconds + 1], axis=1)
 
     # A fan covers its polygon exactly unless one of its triangles faces backwards.
-    areas = _area_vectors(points, indices[triangles])
-    normals = _sums(polygons, areas, len(sizes))
+    areas = area_vectors(points, indices[triangles])
+    normals = sums_by(polygons, areas, len(sizes))
     backwards = np.einsum("ij,ij->i", areas, normals[polygons]) < 0
     keep = np.ones(len(triangles), bool)
     for polygon in np.unique(polygons[backwards]):
@@ -47,22 +47,29 @@ def _clip_ears(outline: Array, normal: Array) -> Array:
 
     flat = np.delete(outline, np.abs(normal).argmax(), axis=1).astype(np.float64, order="C")
     ears = triangulate_float64(flat, np.array([len(flat)], np.uint32)).reshape(-1, 3)
-    agrees = _area_vectors(outline, ears).sum(axis=0) @ normal >= 0
+    agrees = area_vectors(outline, ears).sum(axis=0) @ normal >= 0
     return np.asarray(ears if agrees else ears[:, ::-1], np.int64)
 
 
-def _area_vectors(points: Array, faces: Array) -> Array:
+def area_vectors(points: Array, faces: Array) -> Array:
+    """Along each triangle's normal, and twice as long as its area."""
     a, b, c = (points[column].astype(np.float64, copy=False) for column in faces.T)
     return np.cross(b - a, c - a)
 
 
-def _sums(owners: Array, vectors: Array, count: int) -> Array:
+def sums_by(owners: Array, vectors: Array, count: int) -> Array:
     return np.stack([np.bincount(owners, column, count) for column in vectors.T], axis=1)
 
 
 def share_vertices(columns: list[Array]) -> tuple[Array, Array]:
     """One corner for each distinct row of the integer `columns`, and each corner's row number."""
-    key = np.zeros(len(columns[0]), np.int64)
+    # Mostly the first column, a vertex's index, decides the others, and nothing need be sorted.
+    first = columns[0]
+    latest = np.full(int(first.max()) + 1, -1)
+    latest[first] = np.arange(len(first))
+    if all(np.array_equal(column[latest][first], column) for column in columns[1:]):
+        return latest[latest >= 0], (np.cumsum(latest >= 0) - 1)[first]
+    key = np.zeros(len(first), np.int64)
     for column in columns:
         span = int(column.max()) - int(column.min()) + 1
         if int(key.max()) * span >= 2**62:
@@ -92,8 +99,8 @@ def build_mesh(
     """Zero or NaN normals give way to those of the faces around them, other NaNs to 0."""
     normals, uvs, colors = map(_finite, (normals, uvs, colors))
     if normals is not None and (missing := ~normals.any(axis=1)).any():
-        areas = np.repeat(_area_vectors(vertices, faces), 3, axis=0)
-        normals[missing] = normalized(_sums(faces.ravel(), areas, len(vertices))[missing])
+        areas = np.repeat(area_vectors(vertices, faces), 3, axis=0)
+        normals[missing] = normalized(sums_by(faces.ravel(), areas, len(vertices))[missing])
         normals = None if missing.all() else normals
     return Mesh(
         vertices=vertices, faces=faces.astype(np.int32), normals=normals, uvs=uvs, colors=colors

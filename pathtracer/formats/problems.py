@@ -142,6 +142,7 @@ def _header(place: Place) -> str:
 
 def _word_tag(detail: Mapping[str, Any], place: Place, union: Any) -> Problem:
     choices = [tag for tag in _tags(union) if not tag.startswith("<")]
+    choices += ["model"] if "instance" in choices else []  # a model becomes an instance
     given = detail["input"]
     if not isinstance(given, Mapping):
         return Problem(place, f"expected a table whose `type` is one of {', '.join(choices)}")

@@ -12,6 +12,7 @@ from pathtracer.formats.problems import Problem, explain
 from pathtracer.formats.text import read_text
 from pathtracer.formats.toml_files import read_files
 from pathtracer.formats.toml_lines import KeyLines, plain_spaces, tomllib
+from pathtracer.formats.toml_models import place_models
 from pathtracer.scene import Scene
 
 _Model = TypeVar("_Model", bound=BaseModel)
@@ -40,6 +41,8 @@ def read_model(path: Path, model: type[_Model], version: int) -> _Model:
     table = _parse(path, text)
     problems = _version_problems(table.pop("version", 1), version)
     problems = problems or read_files(table, path.parent)
+    if model is Scene:
+        problems = problems or place_models(table, path.parent)
     if not problems:
         try:
             return model.model_validate(table)

@@ -2,10 +2,11 @@
 
 from pathlib import Path
 
+from pathtracer.formats.obj.assembly import read_model
 from pathtracer.formats.obj.parser import parse
 from pathtracer.scene import Mesh
 
-__all__ = ["read_mesh"]
+__all__ = ["read_mesh", "read_model"]
 
 
 def read_mesh(path: Path) -> Mesh:

@@ -1,0 +1,54 @@
+"""Makes a scene of a model, by supplying the camera and the light that it lacks."""
+
+from importlib import import_module
+from pathlib import Path
+
+from pathtracer.formats.framing import frame
+from pathtracer.formats.model import READERS, Model, plain_material
+from pathtracer.formats.studio import studio
+from pathtracer.formats.survey import Survey
+from pathtracer.scene import Camera, Group, Scene, Settings
+from pathtracer.scene.transform import IDENTITY, rotation
+from pathtracer.scene.values import triple
+
+_LEAST_LAMP_POWER = 0.005  # below it, a glow is a detail of the model and cannot light it
+
+
+def read_model(path: Path) -> Model:
+    reader = import_module(READERS[path.suffix.lower()])
+    if hasattr(reader, "read_model"):
+        model: Model = reader.read_model(path)
+        return model
+    mesh = reader.read_mesh(path)
+    materials = {"default": plain_material(mesh.colors is not None)}
+    return Model((mesh.replace(material="default"),), materials=materials)
+
+
+def stage(path: Path, size: tuple[int, int] | None, is_lit: bool) -> tuple[Scene, list[str]]:
+    """The scene, and what was supplied. `is_lit` says that the caller will bring light."""
+    model = read_model(path)
+    settings = Settings(size=model.size) if model.size else Settings()
+    # STL comes from CAD and printing, where z is up.
+    upright = rotation(-90, (1, 0, 0)) if path.suffix.lower() == ".stl" else IDENTITY
+    survey = Survey(model, upright)
+    view = frame(survey, size if size and min(size) > 0 else settings.size)
+    supplied, lights = [], model.lights
+    if model.cameras:
+        camera = model.cameras[0]
+    else:
+        position, look_at, up = (triple(vector @ upright[:3, :3]) for vector in view[:3])
+        camera = Camera(position=position, look_at=look_at, up=up, fov=view.fov, fov_axis="smaller")
+        supplied.append(view.description)
+    has_lamp = survey.lamp_power(0 if view.is_indoors else 1) > _LEAST_LAMP_POWER
+    if not (is_lit or lights or has_lamp):
+        lights = (studio(camera),)
+        supplied.append("studio lighting (--env FILE replaces it)")
+    scene = Scene(
+        camera=camera,
+        shapes=model.shapes,
+        materials=dict(model.materials),
+        lights=lights,
+        groups={name: Group(shapes=shapes) for name, shapes in model.groups.items()},
+        render=settings,
+    )
+    return scene, supplied

@@ -1,0 +1,112 @@
+"""`type = "model"` in a scene file, which stands for an instance of a model file's shapes."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import Field, ValidationError
+
+from pathtracer.errors import InputError
+from pathtracer.formats.files import find_file
+from pathtracer.formats.messages import not_among
+from pathtracer.formats.model import READERS, Model
+from pathtracer.formats.problems import Place, Problem, explain
+from pathtracer.formats.staging import read_model
+from pathtracer.scene import Group, Instance, Shape, values
+from pathtracer.scene.materials import MaterialOrName
+from pathtracer.scene.transform import IDENTITY, Transform
+
+
+class Placement(values.Model):
+    type: Literal["model"]
+    file: str
+    name: str | None = None
+    transform: Transform = Field(default_factory=lambda: IDENTITY)
+    material: MaterialOrName | None = None
+    """For every surface that `materials` does not name."""
+    materials: dict[str, MaterialOrName] = Field(default_factory=dict)
+
+
+def place_models(table: dict[str, Any], folder: Path) -> list[Problem]:
+    """Replaces each model in `table` by an instance. Copies with equal materials share a group."""
+    holders: list[tuple[Place, Any]] = [((), table)]
+    if isinstance(groups := table.get("groups"), dict):
+        holders += [(("groups", name), group) for name, group in groups.items()]
+    materials = table.get("materials")
+    stock = _Stock(folder, list(materials) if isinstance(materials, dict) else [])
+    problems = []
+    for place, holder in holders:
+        shapes = holder.get("shapes") if isinstance(holder, dict) else None
+        for index, node in enumerate(shapes if isinstance(shapes, list) else ()):
+            if isinstance(node, dict) and node.get("type") == "model":
+                here = (*place, "shapes", index)
+                problems += [Problem((*here, *p.place), p.message) for p in stock.place(node)]
+    return problems
+
+
+class _Stock:
+    def __init__(self, folder: Path, material_names: list[str]) -> None:
+        self._folder, self._material_names = folder, material_names
+        self._models: dict[Path, Model] = {}
+        self._groups: list[tuple[object, Group]] = []
+
+    def place(self, node: dict[str, Any]) -> list[Problem]:
+        try:
+            wish = Placement.model_validate(node)
+            model = self._model(wish.file)
+        except ValidationError as error:
+            return explain(error, Placement)
+        except InputError as error:
+            return [Problem(("file",), str(error).partition("\n")[0])]
+        if problems := self._unknown_names(wish, model):
+            return problems
+        key = (id(model), wish.material, wish.materials)
+        group = next((group for known, group in self._groups if known == key), None)
+        if group is None:
+            group = _dressed(model.shapes, model, wish, {})
+            self._groups.append((key, group))
+        node.clear()
+        node.update(type="instance", group=group, name=wish.name, transform=wish.transform)
+        return []
+
+    def _model(self, name: str) -> Model:
+        path = find_file(name, self._folder)
+        if path.suffix.lower() not in READERS:
+            raise InputError(f"{path}: model files end in {', '.join(READERS)}")
+        if path.resolve() not in self._models:
+            self._models[path.resolve()] = read_model(path)
+        return self._models[path.resolve()]
+
+    def _unknown_names(self, wish: Placement, model: Model) -> list[Problem]:
+        given: dict[Place, object] = {("materials", k): v for k, v in wish.materials.items()}
+        return [
+            Problem(("materials", name), not_among("model material", name, list(model.materials)))
+            for name in wish.materials
+            if name not in model.materials
+        ] + [
+            Problem(place, not_among("material", name, self._material_names))
+            for place, name in (given | {("material",): wish.material}).items()
+            if isinstance(name, str) and name not in self._material_names
+        ]
+
+
+def _dressed(
+    shapes: tuple[Shape, ...], model: Model, wish: Placement, done: dict[int, Group]
+) -> Group:
+    """The shapes holding their materials and groups, so that no name clashes with the scene's."""
+
+    def chosen(own: Any) -> Any:
+        if not isinstance(own, str):
+            return wish.material or own
+        return wish.materials.get(own) or wish.material or model.materials[own]
+
+    def dressed(shape: Shape) -> Shape:
+        if isinstance(shape, Instance):
+            group = shape.group
+            members = model.groups[group] if isinstance(group, str) else group.shapes
+            return shape.replace(group=_dressed(members, model, wish, done))
+        back = shape.back_material and chosen(shape.back_material)
+        return shape.replace(material=chosen(shape.material), back_material=back)
+
+    if id(shapes) not in done:
+        done[id(shapes)] = Group(shapes=tuple(map(dressed, shapes)))
+    return done[id(shapes)]
