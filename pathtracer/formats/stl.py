@@ -26,7 +26,8 @@ def read_mesh(path: Path) -> Mesh:
     count = int.from_bytes(data[_HEADER - 4 : _HEADER], "little")
     # Many binary files start with "solid" too, so the length decides.
     size = _HEADER + count * _FACET.itemsize
-    if len(data) != size and _ASCII.match(data[:4096].replace(b"\0", b"").lower()):
+    is_binary = 0 <= len(data) - size < _FACET.itemsize
+    if not is_binary and _ASCII.match(data[:4096].replace(b"\0", b"").lower()):
         corners = _ascii_corners(path)
     elif len(data) >= size:
         corners = np.frombuffer(data, _FACET, count, _HEADER)["corners"].reshape(-1, 3)

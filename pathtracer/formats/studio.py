@@ -8,9 +8,9 @@ from pathtracer.scene.transform import normalized
 _ROWS = 64
 # Direction (right, up, towards the camera), angular radius in degrees, radiance.
 _LAMPS = (
-    ((-0.7, 0.85, 0.65), 20, 7.0),
-    ((1.0, 0.1, 0.45), 26, 1.1),
-    ((0.55, 0.9, -0.5), 16, 5.0),
+    ((-0.8, 0.7, 0.65), 20, 7.0),
+    ((1.0, 0.1, 0.45), 26, 0.5),
+    ((0.55, 0.9, -0.5), 16, 3.5),
 )
 
 

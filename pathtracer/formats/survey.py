@@ -87,13 +87,14 @@ class Survey:
         return np.concatenate(parts)
 
     def _outline(self, shapes: tuple[Shape, ...]) -> Array:
-        """A group's outermost points, so that each copy adds only a few."""
-        if id(shapes) not in self._outlines:
+        """A group's points; from its second copy on only the outermost, so that each adds few."""
+        points = self._outlines.get(id(shapes))
+        if points is None:
             points = self._points(shapes)
-            if len(points) > len(_DIRECTIONS):
-                points = points[np.unique([(points @ way).argmax() for way in _DIRECTIONS])]
-            self._outlines[id(shapes)] = points
-        return self._outlines[id(shapes)]
+        elif len(points) > len(_DIRECTIONS):
+            points = points[list({(points @ way).argmax() for way in _DIRECTIONS})]
+        self._outlines[id(shapes)] = points
+        return points
 
 
 def _moved(matrix: Array, points: Array) -> Array:

@@ -101,3 +101,23 @@ def test_damage_gives_a_picture_or_a_message(data, at, patch):
         assert decode_image(data[:at] + patch + data[at + 2 :], "sky").ndim == 3
     except InputError as error:
         assert str(error).startswith("sky: ")
+
+
+@pytest.mark.parametrize("kind", ["WEBP", "GIF", "DDS"])
+def test_further_formats(kind):
+    data = saved(Image.fromarray(RGB), kind, lossless=True)
+    np.testing.assert_array_equal(decode_image(data, "x"), RGB)
+
+
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("channels", [1, 3, 4])
+@pytest.mark.parametrize("deflate", [False, True])
+def test_16_bit_tiff(order, channels, deflate):
+    pixels = np.random.default_rng(2).integers(0, 2**16, (2, 3, channels))
+    strip = pixels.astype(order + "u2").tobytes()
+    strip = zlib.compress(strip) if deflate else strip
+    tags = {256: 3, 257: 2, 258: 16, 259: 8 if deflate else 1, 262: min(channels, 2), 273: 256}
+    tags |= {277: channels, 278: 2, 279: len(strip)} | ({338: 2} if channels == 4 else {})
+    header = (b"II" if order == "<" else b"MM") + struct.pack(order + "HIH", 42, 8, len(tags))
+    header += b"".join(struct.pack(order + "HHIH2x", tag, 3, 1, n) for tag, n in tags.items())
+    np.testing.assert_array_equal(decode_image(header.ljust(256, b"\0") + strip, "x"), pixels)

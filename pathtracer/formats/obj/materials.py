@@ -47,7 +47,7 @@ def material_of(entry: Entry, size: float, has_colours: bool) -> Material:
             thin=illum == 4 or ior == 1,
             tint=tuple(tint / tint.max()) if tint.any() else (1, 1, 1),
             roughness=_fraction(entry, "pr", 0) or None,
-            **finish | {"opacity": 1.0},
+            **{key: value for key, value in finish.items() if key != "opacity"},
         )
     if _PBR_KEYS & {*entry.numbers, *entry.pictures}:
         return Principled(
@@ -117,7 +117,7 @@ def _bitmap(picture: Picture, factor: Any = 1.0, channel: Any = None) -> Bitmap:
     base, gain = [*options.get("mm", [0]), 1][:2]
     if base:
         warn("the base value of an MTL texture's -mm option is not supported, and is left out")
-    named = {"r": "r", "g": "g", "b": "b", "m": "a"}.get(options.get("imfchan", ""))
+    named: Any = {"r": "r", "g": "g", "b": "b", "m": "a"}.get(options.get("imfchan", ""))
     placing: Any = {
         "scale": [*options.get("s", [1]), 1][:2],
         "translate": [*options.get("o", [0]), 0][:2],
