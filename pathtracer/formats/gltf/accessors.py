@@ -62,10 +62,10 @@ class Accessors:
                 raise self._document.error(f"{place} has {accessor.count:,} rows but no data")
             else:
                 values = np.zeros(shape, dtype)
-            self._document.spend("bytes of vertex data", 4 * values.size, MOST_FILE_BYTES)
+            self._document.tally("bytes of vertex data", 4 * values.size, MOST_FILE_BYTES)
             if accessor.sparse:
                 values = self._patched(values, accessor.sparse, place)
-            values = np.require(values, requirements="CA")
+            values = np.require(values, requirements=("C", "A"))
             values.flags.writeable = False  # so that meshes share it without a copy
             self._arrays[index] = values
         return self._arrays[index]

@@ -27,7 +27,7 @@ class Buffers:
             uri = document.pick(document.root.buffers, index, "buffers").uri
             if uri is not None:
                 data = memoryview(document.fetch(uri, f"buffers[{index}]"))
-                document.spend("bytes of buffers", len(data), MOST_FILE_BYTES)
+                document.tally("bytes of buffers", len(data), MOST_FILE_BYTES)
             elif index == 0 and document.binary_chunk is not None:
                 data = document.binary_chunk
             else:
@@ -54,7 +54,7 @@ class Buffers:
                 "install it, or export the model without compression",
             ) from None
         data, size = self._cut(packed, place), packed.count * packed.byte_stride
-        document.spend("decompressed bytes", size, MOST_FILE_BYTES)
+        document.tally("decompressed bytes", size, MOST_FILE_BYTES)
         # The decoder trusts these, and does not check them itself.
         strides = {"OCTAHEDRAL": (4, 8), "QUATERNION": (8,), "COLOR": (4, 8)}.get(packed.filter)
         if size > _BEST_MESHOPT_RATIO * len(data) or (

@@ -68,7 +68,7 @@ class Document:
             self._said.add(message)
             warnings.warn(printable(f"{self.path}: {message}"), SceneWarning, stacklevel=2)
 
-    def spend(self, what: str, count: int, limit: int) -> None:
+    def tally(self, what: str, count: int, limit: int) -> None:
         """Holds the whole file's total of `what` under `limit`."""
         self._spent[what] += count
         check_limit(self.path, what, self._spent[what], limit)

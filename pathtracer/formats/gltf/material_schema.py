@@ -64,7 +64,7 @@ class Transmission(Entry):
 
 class Volume(Entry):
     thickness_factor: Amount = 0.0
-    attenuation_distance: float | None = Field(None, ge=0)
+    attenuation_distance: float | None = Field(default=None, ge=0)
     attenuation_color: Tint = WHITE
 
 

@@ -80,7 +80,8 @@ class Meshes:
         if uvs is None:
             return None
         # glTF counts v from the top of the picture.
-        return np.nan_to_num(np.column_stack([uvs[:, 0], 1 - uvs[:, 1]]), posinf=0, neginf=0)
+        flipped = np.column_stack([uvs[:, 0], 1 - uvs[:, 1]])
+        return np.where(np.isfinite(flipped), flipped, 0)
 
     def _blend(self, geometry: Geometry, joints: Array) -> Array:
         """A 3x4 matrix for each vertex: linear blend skinning."""

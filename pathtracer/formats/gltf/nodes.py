@@ -82,7 +82,7 @@ class Nodes:
         counts = {len(rows) for rows in parts.values()}
         if len(counts) > 1:
             raise self._document.error(f"nodes[{index}]: the instance attributes differ in length")
-        self._document.spend("instances", max(counts, default=1), MOST_INSTANCES)
+        self._document.tally("instances", max(counts, default=1), MOST_INSTANCES)
         world = self._world[index]
         return np.asarray(world @ compose(**parts)) if parts else world[None]
 

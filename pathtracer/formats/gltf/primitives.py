@@ -8,7 +8,7 @@ from pathtracer.formats.gltf.accessors import Accessors, as_floats
 from pathtracer.formats.gltf.buffers import Buffers
 from pathtracer.formats.gltf.document import Document
 from pathtracer.formats.gltf.schema import Draco, Primitive
-from pathtracer.formats.limits import MOST_FILE_BYTES, MOST_TRIANGLES
+from pathtracer.formats.limits import MOST_FILE_BYTES, spend
 from pathtracer.scene.values import Array
 
 TRIANGLES, _STRIP = 4, 5
@@ -45,7 +45,7 @@ class Geometry:
             given = primitive.indices
             corners = np.arange(self._count) if given is None else accessors.indices(given)
             self.faces = _triangles(corners, primitive.mode)
-        document.spend("triangles", len(self.faces), MOST_TRIANGLES)
+        spend(document.path, "triangles", len(self.faces))
 
     def attribute(self, name: str) -> Array | None:
         if name not in self._primitive.attributes:
@@ -88,7 +88,7 @@ class Geometry:
             size = faces.nbytes + sum(values.nbytes for values in self._decoded.values())
         except Exception:  # DracoPy's exceptions share no narrower base
             raise self._document.error(f"{self.place}: the Draco data is damaged") from None
-        self._document.spend("decompressed bytes", size, MOST_FILE_BYTES)
+        self._document.tally("decompressed bytes", size, MOST_FILE_BYTES)
         return faces
 
 

@@ -13,7 +13,7 @@ from pathtracer.formats.gltf.nodes import Nodes
 from pathtracer.formats.gltf.optics import read_camera, read_light
 from pathtracer.formats.gltf.schema import Node
 from pathtracer.formats.gltf.textures import Textures
-from pathtracer.formats.limits import MOST_TRIANGLES
+from pathtracer.formats.limits import spend
 from pathtracer.formats.model import Model
 from pathtracer.scene import Instance, Mesh, Shape
 from pathtracer.scene.transform import normalized, transform_points
@@ -94,5 +94,5 @@ class _Reader:
         return self._names[mesh, weights]
 
     def _flattened(self, mesh: Mesh, matrix: Array) -> Mesh:
-        self._document.spend("triangles", len(mesh.faces), MOST_TRIANGLES)
+        spend(self._document.path, "triangles", len(mesh.faces))
         return mesh.replace(vertices=transform_points(matrix, mesh.vertices), normals=None)

@@ -9,7 +9,6 @@ from pathtracer.formats.gltf.buffers import Buffers
 from pathtracer.formats.gltf.document import Document
 from pathtracer.formats.gltf.material_schema import Sampler, TextureUse
 from pathtracer.formats.images import decode_image
-from pathtracer.formats.limits import MOST_FILE_BYTES
 from pathtracer.scene import Bitmap
 from pathtracer.scene.values import Array
 
@@ -62,9 +61,7 @@ class Textures:
                 reason = str(error).removeprefix(f"{document.path}: ")
                 document.warn(f"left out a texture: {reason}")
                 return None
-        pixels = decode_image(data, f"{document.path}: {place}")
-        document.spend("bytes of textures", pixels.nbytes, MOST_FILE_BYTES)
-        return pixels
+        return decode_image(data, f"{document.path}: {place}")
 
 
 def _uv_transform(use: TextureUse) -> Array:
