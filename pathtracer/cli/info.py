@@ -49,18 +49,29 @@ def _contents(name: str, defines: dict[str, str]) -> dict[str, Any]:
 
     scene, supplied = open_scene(name, defines)
     say_supplied(supplied)
-    per_shape = {"quad": 2, "box": 12}
+    totals = _totals(scene, scene.shapes, {})
     return {
         "shapes": Counter(shape.type for shape in scene.shapes),
-        "triangles": sum(
-            len(shape.faces) if shape.type == "mesh" else per_shape.get(shape.type, 0)
-            for shape in scene.shapes
-        ),
-        "emitters": sum(any(getattr(shape, "emission", None) or ()) for shape in scene.shapes),
+        "triangles": totals["triangles"],
+        "emitters": totals["emitters"],
         "materials": {name: material.type for name, material in scene.materials.items()},
         "camera": dict(scene.camera),
         "render": dict(scene.render),
     }
+
+
+def _totals(scene: "pt.Scene", shapes: Any, known: dict[int, Counter[str]]) -> Counter[str]:
+    """Triangles and emitters, with those of every instance."""
+    if id(shapes) not in known:
+        totals = known[id(shapes)] = Counter()
+        for shape in shapes:
+            if shape.type == "instance":
+                totals.update(_totals(scene, scene.group_of(shape).shapes, known))
+                continue
+            fixed = {"quad": 2, "box": 12}.get(shape.type, 0)
+            totals["triangles"] += len(shape.faces) if shape.type == "mesh" else fixed
+            totals["emitters"] += any(shape.emission or ())
+    return known[id(shapes)]
 
 
 def _plain(value: Any) -> str:

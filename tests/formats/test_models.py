@@ -184,3 +184,10 @@ def test_faults_in_a_placement_name_their_line(write, text, expected):
     write("m.obj", ROOM)
     with pytest.raises(InputError, match=expected):
         load(write("s.toml", CAMERA + text))
+
+
+def test_info_counts_the_triangles_of_every_copy(write, capsys):
+    write("m.obj", ROOM)
+    with pytest.raises(SystemExit):
+        main(["info", str(write("s.toml", CAMERA + 2 * PLACE)), "--json"])
+    assert '"triangles": 20,' in capsys.readouterr().out
