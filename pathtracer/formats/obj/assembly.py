@@ -83,13 +83,12 @@ def _entries(path: Path, libraries: list[str], used: set[str]) -> dict[str, Entr
         files += [file for file in found.values() if file]
         for name in (name for name, file in found.items() if not file):
             warn(f"{path}: the material file {name} is missing; put it beside the model")
-    if any(used) and (namesake := locate(f"{path.stem}.mtl", path.parent)):
+    if not files and any(used) and (namesake := locate(f"{path.stem}.mtl", path.parent)):
         files.append(namesake)
     entries: dict[str, Entry] = {}
     pixels: dict[Path, Array] = {}
     for file in dict.fromkeys(files):
-        if used - {"", *entries} or not entries:
-            entries |= read_library(file, used - set(entries), path.parent, pixels)
+        entries |= read_library(file, used - set(entries), path.parent, pixels)
     for name in sorted(used - set(entries)):
         if name.lower() == "light":
             warn(f"{path}: no MTL file defines {name}; going by its name, it is made a white lamp")
