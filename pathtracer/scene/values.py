@@ -6,7 +6,7 @@ from typing import Annotated, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, PlainValidator
 
 Array = NDArray[Any]
 Triple = tuple[float, float, float]
@@ -107,7 +107,8 @@ Integer = Annotated[int, BeforeValidator(_plain_number)]
 Positive = Annotated[Number, Field(gt=0, le=LARGEST)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 GroupName = Annotated[str, Field(min_length=1, max_length=60)]
-Point = Annotated[Triple, PlainValidator(triple)]
-Direction = Annotated[Triple, PlainValidator(direction)]
-Reflectance = Annotated[Triple, PlainValidator(colour_up_to(1))]
-Colour = Annotated[Triple, PlainValidator(colour_up_to(LARGEST))]
+_AS_LIST = PlainSerializer(list, return_type=list[float])
+Point = Annotated[Triple, PlainValidator(triple), _AS_LIST]
+Direction = Annotated[Triple, PlainValidator(direction), _AS_LIST]
+Reflectance = Annotated[Triple, PlainValidator(colour_up_to(1)), _AS_LIST]
+Colour = Annotated[Triple, PlainValidator(colour_up_to(LARGEST)), _AS_LIST]
