@@ -62,7 +62,8 @@ def test_binary_and_damaged_files(tmp_path, data):
 
 @pytest.mark.parametrize("name", builtin_names())
 def test_builtin_scenes_are_lit(name):
-    assert any(shape.emission for shape in load(name).shapes)
+    scene = load(name)
+    assert scene.lights or any(shape.emission for shape in scene.shapes)
 
 
 def test_a_folder_does_not_hide_a_builtin_scene(tmp_path, monkeypatch):
