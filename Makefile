@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: help install render test lint format bench references clean
+.PHONY: help install render test lint format bench gallery references clean
 
 help:  ## List the targets
 	@sed -n 's/^\([a-z]*\):.*## /\1\t/p' Makefile | expand -t 12
@@ -41,6 +41,9 @@ bench: install .venv/.bench  ## Run every benchmark (ARGS names the cases to set
 	$(BIN)/python -m benchmarks.memory
 	$(BIN)/python -m benchmarks.overnight
 	$(BIN)/pathtracer bench
+
+gallery: install  ## Remake the pictures in renders/
+	$(BIN)/python renders/make.py $(ARGS)
 
 references: install  ## Remake the reference images of the regression tests
 	$(BIN)/python -m tests.make_references

@@ -12,7 +12,9 @@ from pathtracer.cli.bench import bench
 from pathtracer.cli.compare import compare
 from pathtracer.cli.console import BAD_INPUT, say, show_warning
 from pathtracer.cli.info import info
+from pathtracer.cli.lobes import lobes
 from pathtracer.cli.merge import merge
+from pathtracer.cli.methods import methods
 from pathtracer.cli.render import render
 from pathtracer.cli.series import series
 from pathtracer.cli.view import view
@@ -25,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _command in (render, series, view, batch, merge, compare, bench, info):
+for _command in (render, series, methods, lobes, view, batch, merge, compare, bench, info):
     app.command()(_command)
 
 

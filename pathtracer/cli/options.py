@@ -84,6 +84,27 @@ class RenderOptions:
     denoise: Annotated[
         bool | None, Option("--denoise/--no-denoise", help="Clean up with Open Image Denoise.")
     ] = None
+    method: Annotated[
+        str | None, _option("--method", "NAME", "path, or a classic one: local, whitted or ao.")
+    ] = None
+    shading: Annotated[
+        str | None, _option("--shading", "NAME", "local, whitted: flat, gouraud or phong.")
+    ] = None
+    highlight: Annotated[
+        str | None, _option("--highlight", "NAME", "local, whitted: phong or blinn-phong.")
+    ] = None
+    shadows: Annotated[
+        bool | None, Option("--shadows/--no-shadows", help="local, whitted: cast shadows.")
+    ] = None
+    attenuation: Annotated[
+        str | None, _option("--attenuation", "C,L,Q", "local, whitted: divide by C + Ld + Qd^2.")
+    ] = None
+    ambient: Annotated[
+        str | None, _option("--ambient", "R,G,B", "local, whitted: ambient light; or one grey.")
+    ] = None
+    ao_distance: Annotated[
+        float | None, _option("--ao-distance", "LENGTH", "ao: how far to look for occluders.")
+    ] = None
     camera: Annotated[
         Path | None, _option("--camera", "FILE", "A camera and settings that `view` saved.")
     ] = None
@@ -113,6 +134,9 @@ class RenderOptions:
         """Each option that is named like a setting overrides it."""
         given = {**vars(self), "size": None if self.size is None else _parse_size(self.size)}
         given["layers"] = None if self.layers is None else _parse_layers(self.layers)
+        given["attenuation"] = parse_numbers("--attenuation", self.attenuation, "1,0,0.5")
+        ambient = parse_numbers("--ambient", self.ambient, "0.1,0.1,0.2")
+        given["ambient"] = ambient * 3 if ambient and len(ambient) == 1 else ambient
         return {key: given[key] for key in pt.Settings.model_fields if given.get(key) is not None}
 
 
@@ -148,6 +172,13 @@ def parse_defines(settings: list[str] | None) -> dict[str, str]:
     return defines
 
 
+def parse_numbers(flag: str, text: str | None, example: str) -> tuple[float, ...] | None:
+    try:
+        return None if text is None else tuple(map(float, text.split(",")))
+    except ValueError:
+        raise InputError(f"{flag} {text}: give numbers between commas, as in {example}") from None
+
+
 def _parse_layers(text: str) -> tuple[str, ...]:
     from pathtracer.scene.settings import LAYERS
 
@@ -165,10 +196,12 @@ def _parse_size(text: str) -> tuple[int, int]:
     return int(match[1]), int(match[2] or match[1])
 
 
-def with_render_options(command: Callable[..., None]) -> Callable[..., None]:
+def with_render_options(
+    command: Callable[..., None], without: tuple[str, ...] = ()
+) -> Callable[..., None]:
     """Shows Typer the fields of the command's `options` in place of that parameter."""
     kind = inspect.signature(command).parameters["options"].annotation
-    shared = inspect.signature(kind).parameters
+    shared = {k: p for k, p in inspect.signature(kind).parameters.items() if k not in without}
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
     parameters = [*own, *shared.values()]
 

@@ -61,7 +61,7 @@ def sheet(columns: Sequence[Column]) -> bytes:
             write(centre, upper - 0.24, f"brightened \u00d7{column.gain:,}", 12, _ORANGE)
         write(centre, lower - 0.37, partial_sum, 17)
     dpi = float(np.clip(pixels_wide / _PANEL, 120, 240))
-    return _png(figure, min(dpi, _WIDEST_SHEET / width))
+    return encode_figure(figure, min(dpi, _WIDEST_SHEET / width))
 
 
 @style.context(_STYLE)
@@ -94,7 +94,7 @@ def energy_plot(shares: Sequence[float]) -> bytes:
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(axis="y", color="#e3e6ea")
         axes.set_axisbelow(True)
-    return _png(figure, 150)
+    return encode_figure(figure, 150)
 
 
 def _reduced(pixels: Array) -> Array:
@@ -119,7 +119,7 @@ def _percent(share: float) -> str:
     return f"{share:.1%}" if share >= 0.001 or not share else f"{100 * share:.1g}%"
 
 
-def _png(figure: Figure, dpi: float) -> bytes:
+def encode_figure(figure: Figure, dpi: float) -> bytes:
     stream = io.BytesIO()
     figure.savefig(stream, format="png", dpi=dpi, metadata={"Software": None})
     return stream.getvalue()

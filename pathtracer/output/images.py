@@ -33,6 +33,12 @@ def check_image_path(path: PathLike) -> None:
     check_file(path)
 
 
+def check_png_path(path: PathLike) -> None:
+    if as_path(path).suffix.lower() != ".png":
+        raise InputError(f"cannot write {path}: this figure is a PNG file; end its name in .png")
+    check_file(path)
+
+
 def encode_display(pixels: Array, extension: str = ".png") -> bytes:
     stream = io.BytesIO()
     Image.fromarray(pixels).save(stream, **_DISPLAY_FORMATS[extension])

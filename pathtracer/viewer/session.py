@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
 from pathtracer.errors import BackendError, InputError, SceneWarning
 from pathtracer.output.tone import TONE_MAPS
-from pathtracer.scene import Camera, Scene
+from pathtracer.scene import Camera, Scene, Settings
 from pathtracer.viewer.editing import Editor
 from pathtracer.viewer.events import Size
 from pathtracer.viewer.explorer import Look, place_in_result
@@ -20,6 +20,7 @@ from pathtracer.viewer.preview import Goal, Preview
 from pathtracer.viewer.saving import save_view
 
 EXPOSURE_STOPS = 8
+CHOICES = {name: get_args(Settings.model_fields[name].annotation) for name in ("method", "shading")}
 
 
 @contextmanager
@@ -107,6 +108,23 @@ class Session:
     def next_tone_map(self) -> None:
         names = list(TONE_MAPS)
         self.adjust(tone_map=names[(names.index(self.look.tone_map) + 1) % len(names)])
+
+    def choose(self, setting: str, choice: str) -> None:
+        """Renders afresh with one of `CHOICES`, which outlasts reloads."""
+        preview, before = self.preview, self.preview.overrides
+        if choice == getattr(preview.settings, setting):
+            return
+        preview.overrides = before | {setting: choice}
+        try:
+            preview.show(preview.scene)
+            self.message = f"The {setting} is now {choice}"
+        except (InputError, BackendError) as error:
+            preview.overrides, self.message = before, str(error)
+
+    def choose_next(self, setting: str) -> None:
+        names = CHOICES[setting]
+        index = names.index(getattr(self.preview.settings, setting))
+        self.choose(setting, names[(index + 1) % len(names)])
 
     def toggle_pause(self) -> None:
         if not self.preview.paused and not self.preview.is_draft:

@@ -1,15 +1,18 @@
 """The controls beside the picture. A new switch is a line in `_explorer` and a key in `keys`."""
 
+from functools import partial
+
 from pathtracer.output.tone import TONE_MAPS, luminance, to_display
 from pathtracer.viewer.editing import Dial, Editor, Menu
 from pathtracer.viewer.explorer import MODES, parts, symbol
 from pathtracer.viewer.keys import HELP
-from pathtracer.viewer.session import EXPOSURE_STOPS, Session
+from pathtracer.viewer.session import CHOICES, EXPOSURE_STOPS, Session
 from pathtracer.viewer.widgets import CONTROL, FAINT, INK, LINE, Column
 
 
 def draw_sidebar(column: Column, session: Session) -> None:
     _explorer(column, session)
+    _method(column, session)
     if session.shows_keys:
         column.heading("Keys")
         for keys, effect in HELP:
@@ -41,6 +44,12 @@ def _explorer(column: Column, session: Session) -> None:
         scales[look.brighten],
         lambda scale: session.adjust(brighten=scale == scales[1]),
     )
+
+
+def _method(column: Column, session: Session) -> None:
+    settings = session.preview.settings
+    for name in CHOICES if settings.method in ("local", "whitted") else ["method"]:
+        column.buttons(name, CHOICES[name], getattr(settings, name), partial(session.choose, name))
 
 
 def _pixel(column: Column, session: Session) -> None:

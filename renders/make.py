@@ -1,0 +1,64 @@
+"""Remakes the gallery with the command line. Arguments name the pictures wanted; none is all."""
+
+import shlex
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+from time import perf_counter
+
+from PIL import Image
+
+from pathtracer.cli import main
+
+PICTURES = {
+    "cornell-box": "render cornell-box --size 512 --spp 64 --denoise",
+    "neumann-series": "series cornell-box --size 256 --spp 192 --terms 3",
+    "methods": "methods classic --size 360x270 --spp 48 --denoise",
+    "brdfs": "render cornell-brdfs --size 448 --spp 48 --denoise",
+    "mis": "render veach-mis --size 600x400 --spp 48",
+    "glass": "render cornell-glass --size 448 --spp 96 --denoise",
+    "material-chart": "render material-chart --size 640x374 --spp 48 --denoise",
+    "subsurface": "render subsurface --size 512x320 --spp 48 --denoise",
+    "lobes-oren-nayar": "lobes oren-nayar --set albedo=0.8 --set sigma=30",
+    "lobes-conductor": "lobes conductor --set metal=gold --set roughness=0.5",
+    "lobes-glass": "lobes glass --set roughness=0.5",
+    "lobes-plastic": "lobes plastic --set diffuse=0.6,0.2,0.1",
+}
+MOST_BYTES, WIDEST = 400_000, 1280
+
+
+def make(name: str, scratch: Path) -> Path:
+    arguments = shlex.split(PICTURES[name])
+    is_series = arguments[0] == "series"
+    output = scratch / (name if is_series else f"{name}.png")
+    try:
+        main([*arguments, "-o", str(output)])
+    except SystemExit as stop:
+        if stop.code:
+            raise
+    return output / "sheet.png" if is_series else output
+
+
+def shrink(path: Path) -> None:
+    """Keeps the repository small."""
+    picture = Image.open(path).convert("RGB")
+    width = min(picture.width, WIDEST)
+    while True:
+        size = width, round(picture.height * width / picture.width)
+        picture.resize(size, Image.Resampling.LANCZOS).save(path, optimize=True)
+        if path.stat().st_size < MOST_BYTES:
+            return
+        width = round(0.95 * width)
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(PICTURES):
+        sys.exit(f"no picture is named {', '.join(unknown)}; choose among {', '.join(PICTURES)}")
+    with tempfile.TemporaryDirectory() as folder:
+        for wanted in sys.argv[1:] or PICTURES:
+            began = perf_counter()
+            made = make(wanted, Path(folder))
+            shrink(made)
+            shutil.copyfile(made, Path(__file__).with_name(f"{wanted}.png"))
+            print(f"{wanted}.png: {perf_counter() - began:.0f} s", flush=True)
