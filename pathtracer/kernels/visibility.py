@@ -33,7 +33,7 @@ def next_vertex(
         point = surface_at(scene, ray, hit)
         if ti.static(scene.features.see_through):
             surface = Record(scene.records, SURFACE, point.surface)
-            if not (from_camera and surface.hidden):
+            if not (from_camera and (surface.hidden >> point.is_front) & 1):
                 if surface.opaque:
                     break
                 if unstratified(sampler) < opacity(scene, surface, point.coordinates):

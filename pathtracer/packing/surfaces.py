@@ -44,7 +44,7 @@ class SurfacePacker:
             "emission": emission.constant,
             "emission_texture": self._texture(emission),
             "emits_behind": shape.two_sided_emission,
-            "hidden": not shape.visible,
+            "hidden": int(not shape.back_visible) if shape.visible else 0b11,
             "opaque": not opacity.complement(),
             "opacity": opacity.constant[0],
             "opacity_texture": self._texture(opacity),
@@ -57,7 +57,7 @@ class SurfacePacker:
         for name, value in fields.items():
             surface[name] = value
         self.any_smooth |= fields["smooth"]
-        self.any_see_through |= fields["hidden"] or not fields["opaque"]
+        self.any_see_through |= bool(fields["hidden"]) or not fields["opaque"]
         if not emission.most.any():
             return address, surface, None
         radiance = np.maximum(emission.mean, 1e-4 * emission.most)

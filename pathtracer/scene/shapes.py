@@ -41,6 +41,8 @@ class Surface(_Placed):
     flip_normals: bool = False
     visible: bool = True
     """To the camera, directly."""
+    back_visible: bool = True
+    """If not, the camera sees through the back, as with back-face culling."""
 
 
 def _colours(value: Any) -> Array:

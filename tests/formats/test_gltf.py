@@ -277,6 +277,7 @@ def test_material_extensions(file):
     assert (paint.clearcoat, paint.clearcoat_roughness) == (0.7, 0.1)
     assert (paint.sheen_color, paint.sheen_roughness) == ((0, 1, 0), 0.2)
     assert (mesh.emission, mesh.two_sided_emission) == ((8, 4, 0), True)
+    assert mesh.back_visible
     volume = {"thicknessFactor": 1, "attenuationDistance": 2, "attenuationColor": [1, 0.5, 0]}
     extensions["KHR_materials_volume"] = volume
     assert not file.paint().thin

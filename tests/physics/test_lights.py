@@ -170,6 +170,12 @@ def test_a_hidden_shape_shows_what_is_behind_it_and_casts_a_shadow():
     assert_black(irradiance([blocker], [POINT], spp=4))
 
 
+def test_a_hidden_back_leaves_the_front_in_view():
+    lamp, front = card(emission=RADIANCE), card(1, back_visible=False)
+    assert_black(shoot([lamp, front]).terms[0])
+    assert_mean(shoot([lamp, front.replace(flip_normals=True)]).terms[0], RADIANCE)
+
+
 def arc(center, radius, axes, half_angle=180):
     turn = np.radians(np.linspace(-half_angle, half_angle, 2000))[:, None]
     return center + radius * (np.cos(turn) * axes[0] + np.sin(turn) * axes[1])

@@ -24,6 +24,7 @@ class Look:
     name: str
     emission: Triple | Texture | None
     two_sided_emission: bool
+    back_visible: bool
     uv_sets: tuple[int, ...]
     """The TEXCOORD attributes that become `uvs` and `uvs2`."""
 
@@ -57,7 +58,10 @@ class Materials:
             with document.reading(f"materials[{index}]"):
                 self.named[name], emission = parts.material(), parts.emission()
             two_sided = entry.double_sided and emission is not None
-            self._looks[index] = Look(name, emission, two_sided, tuple(parts.uv_sets or [0]))
+            back_visible = entry.double_sided or index is None  # no material, no culling
+            self._looks[index] = Look(
+                name, emission, two_sided, back_visible, tuple(parts.uv_sets or [0])
+            )
         return self._looks[index]
 
 

@@ -71,6 +71,7 @@ class Meshes:
                     "material": look.name,
                     "emission": look.emission,
                     "two_sided_emission": look.two_sided_emission,
+                    "back_visible": look.back_visible,
                     **dict(zip(("uvs", "uvs2"), uvs, strict=False)),
                 }
             )
