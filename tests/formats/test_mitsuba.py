@@ -224,7 +224,7 @@ def test_an_approximation_warns_once(load, kind):
         (sphere(number("radius", 0)), "flattens"),
         (sphere(number("radius", "$r")), "-D r=VALUE"),
         (sphere(number("radius", 1) * 2), "twice"),
-        (sphere('<medium type="homogeneous" name="interior"/>'), "media"),
+        (sphere('<medium type="homogeneous"/>'), 'needs name="interior"'),
         (sphere(bsdf("hair")), "hair bsdf cannot be rendered"),
         (sphere(bsdf("twosided")), "expected 1 or 2"),
         (sphere(bsdf("diffuse", number("reflectance", 2))), "between 0 and 1"),

@@ -16,6 +16,7 @@ from pathtracer.scene import (
     Phong,
     Plastic,
     Principled,
+    Subsurface,
 )
 
 
@@ -133,6 +134,8 @@ CATALOGUE = {
         clearcoat_roughness=0.45,
         sheen_color=0.4,
     ),
+    "subsurface": tabulated(Subsurface, color=CLAY, roughness=0.6, lossless=True),
+    "subsurface-smooth": tabulated(Subsurface, substance="milk", roughness=0, lossless=True),
     "blend": Variant(Blend(first=Lambert(albedo=CLAY), second=CookTorrance(**GOLD), weight=0.3)),
     "blend-nested": Variant(
         Blend(first=Blend(first=Mirror(), second=Lambert(albedo=1)), second=Glass(), weight=0.4),

@@ -96,6 +96,27 @@ def plastic(material, wo, wi):
     return highlight + base * coat_transmittance(material, wo) * coat_transmittance(material, wi)
 
 
+def skin_of(material):
+    return CookTorrance(ior=material.ior, roughness=material.roughness, **SMITH_GGX)
+
+
+def passed_by_skin(material, wo):
+    skin = skin_of(material)
+    if material.roughness == 0:
+        return 1 - formulas.mirror_albedo(skin, wo)
+    return 1 - formulas.albedo(partial(formulas.microfacets, skin), wo, rows=16)
+
+
+def subsurface(material, wo, wi):
+    """The boundary alone: glossy outside, diffuse across, and diffuse inside."""
+    passed = partial(passed_by_skin, material)
+    o, i = wo[:, 2:] > 0, wi[:, 2:] > 0
+    gloss = formulas.microfacets(skin_of(material), above(wo), above(wi))
+    across = passed(above(np.where(o, wo, wi))) / np.pi
+    inside = (1 - formulas.cosine_mean(passed)) / np.pi
+    return np.where(o != i, across, np.where(o, gloss, inside))
+
+
 def phong(material, wo, wi):
     """Lafortune and Willems 1994; for the half vector, Giesen's exact normalisation."""
     n = material.exponent
@@ -176,7 +197,8 @@ def bsdf(material, wo, wi):
         return first + material.weight * (second - first)
     if material.type in OPAQUE:
         return OPAQUE[material.type](material, above(wo), above(wi)) * (wo[:, 2:] * wi[:, 2:] > 0)
-    return {"glass": glass, "principled": principled}[material.type](material, wo, wi)
+    clear = {"glass": glass, "principled": principled, "subsurface": subsurface}
+    return clear[material.type](material, wo, wi)
 
 
 def singular_weights(material, wo):
@@ -191,6 +213,8 @@ def singular_weights(material, wo):
             return formulas.mirror_albedo(metal_of(m), up) * m.tint, 0
         case "plastic":
             return formulas.mirror_albedo(coat_of(m, ior=m.ior), up) * m.specular_tint, 0
+        case "subsurface":
+            return formulas.mirror_albedo(skin_of(m), up) * (wo[:, 2:] > 0), 0
         case "principled":  # in the catalogue only its coat is ever smooth
             return m.clearcoat * formulas.mirror_albedo(clear_coat(m), up), 0
         case "glass" if not (m.alpha or m.roughness):
@@ -206,11 +230,13 @@ def singular_weights(material, wo):
 def transmits(material):
     if material.type == "blend":
         return transmits(material.first) or transmits(material.second)
-    return material.type == "glass" or getattr(material, "transmission", 0) > 0
+    return material.type in ("glass", "subsurface") or getattr(material, "transmission", 0) > 0
 
 
 def inner_index(material):
     """The index of refraction behind the surface."""
     if material.type == "blend":
         return inner_index(material.first) * inner_index(material.second)
+    if material.type == "subsurface":  # its diffuse boundary does not squeeze radiance
+        return 1.0
     return material.ior if transmits(material) and not material.thin else 1.0

@@ -22,6 +22,7 @@ from pathtracer.scene.values import triple
 def emission(node: Node) -> dict[str, Any]:
     """The fields of a shape that holds this emitter."""
     with Plugin(node) as plugin:
+        plugin.child("medium")  # follows from where the emitter is
         plugin.require_type(["area"])
         plugin.ignore("sampling_weight")
         return {"emission": colour_map(plugin, "radiance", 1, "emission")}
@@ -33,6 +34,7 @@ def lights(node: Node, visible: bool) -> list[Light]:
             raise node.error("an area emitter belongs inside a <shape>")
         return []
     with Plugin(node) as plugin:
+        plugin.child("medium")  # follows from where the emitter is
         plugin.require_type(_LIGHTS)
         plugin.ignore("sampling_weight")
         light = _LIGHTS[plugin.type](plugin).replace(name=node.attributes.get("id"))

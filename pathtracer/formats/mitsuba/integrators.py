@@ -15,6 +15,7 @@ _PATH_TRACERS = (
 # These converge to the same picture, and have many settings of their own.
 _OTHER_METHODS = ("ptracer", "bdpt", "pssmlt", "mlt", "erpt", "photonmapper", "ppm", "sppm", "vpl")
 _WRAPPERS = ("aov", "moment", "stokes", "adaptive", "irrcache", "multichannel")
+_WITH_MEDIA = ("bdpt", "pssmlt", "mlt", "erpt", "photonmapper")  # besides the volpaths
 _TUNING = ("rr_depth", "block_size", "samples_per_pass", "timeout", "strict_normals")
 
 
@@ -33,6 +34,7 @@ def integrator(node: Node | None) -> tuple[int | None, bool]:
             if not nested:
                 raise ValueError("expected an <integrator> inside")
             return integrator(nested[0])
+        node.source.shared.has_media = "volpath" in plugin.type or plugin.type in _WITH_MEDIA
         if plugin.type == "direct":
             plugin.ignore("shading_samples", "emitter_samples", "bsdf_samples")
         depth = 2 if plugin.type == "direct" else plugin.integer("max_depth", -1)

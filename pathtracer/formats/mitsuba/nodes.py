@@ -13,6 +13,7 @@ from xml.parsers import expat
 from pathtracer.errors import InputError
 from pathtracer.formats.messages import at_line, printable
 from pathtracer.formats.text import read_text
+from pathtracer.scene import Medium
 
 DEEPEST_NESTING = 48
 _Result = TypeVar("_Result")
@@ -25,6 +26,10 @@ class Shared:
     folders: list[Path]
     remarks: dict[str, str] = field(default_factory=dict)
     cache: dict[Any, Any] = field(default_factory=dict)
+    has_media: bool = False
+    """Whether the integrator renders them."""
+    exteriors: dict[int, tuple["Node", Medium]] = field(default_factory=dict)
+    """By the id of a shape's interior."""
 
 
 @dataclass

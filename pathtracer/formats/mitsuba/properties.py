@@ -15,7 +15,6 @@ from pathtracer.formats.problems import explain
 from pathtracer.scene.values import Array, Model, Triple, triple
 
 _VALUES = ("float", "integer", "boolean", "string", "point", "vector", "transform", "rgb", "srgb")
-_VOLUMETRIC = ("medium", "subsurface")
 
 
 class Plugin:
@@ -55,8 +54,11 @@ class Plugin:
         return name in self._named
 
     def _unused_error(self, child: Node) -> InputError:
-        if (child.target or child).tag in _VOLUMETRIC:
-            return child.error("media and subsurface scattering cannot be rendered; remove this")
+        tag = (child.target or child).tag
+        if tag == "subsurface":
+            return child.error("<subsurface> cannot be rendered; use an `interior` medium")
+        if tag == "medium" and self.node.tag == "shape":
+            return child.error('a shape\'s medium needs name="interior" or name="exterior"')
         if name := child.attributes.get("name"):
             return child.error(f"{self} has no use for `{name}`{did_you_mean(name, self._asked)}")
         return child.error(f"{self} has no use for this <{child.tag}>")

@@ -8,6 +8,7 @@ from pathtracer.errors import SceneWarning
 from pathtracer.formats.mitsuba.document import read_document
 from pathtracer.formats.mitsuba.emitters import lights
 from pathtracer.formats.mitsuba.integrators import integrator
+from pathtracer.formats.mitsuba.media import with_surroundings
 from pathtracer.formats.mitsuba.properties import Plugin
 from pathtracer.formats.mitsuba.sensors import view
 from pathtracer.formats.mitsuba.shapes import shapes
@@ -24,13 +25,15 @@ def read(path: Path, defines: Mapping[str, object] | None = None) -> Scene:
         max_bounces, visible = integrator(scene.child("integrator"))
         surfaces = [shape for node in scene.children("shape") for shape in shapes(node, visible)]
         emitters = [light for node in scene.children("emitter") for light in lights(node, visible)]
-        camera, settings = view(root, scene.children("sensor"), surfaces)
+        sensors = scene.children("sensor")
+        camera, settings = view(root, sensors, surfaces)
         result = Scene(
             camera=camera,
             shapes=tuple(surfaces),
             lights=tuple(emitters),
             render=settings.replace(max_bounces=max_bounces),
         )
+        result = with_surroundings(result, root, sensors[0] if sensors else None)
     for message in root.source.shared.remarks.values():
         warnings.warn(message, SceneWarning, stacklevel=3)
     return result

@@ -28,6 +28,7 @@ def view(root: Node, sensors: list[Node], shapes: Sequence[Shape]) -> tuple[Came
     with Plugin(sensors[0]) as plugin:
         plugin.require_type(["perspective", "thinlens", "orthographic"])
         plugin.ignore("shutter_open", "shutter_close")
+        plugin.child("medium")  # read with the other media
         frame, transform = film(plugin.child("film")), to_matrix(plugin.transform())
         camera = _camera(plugin, transform, frame)
         depths = transform_points(np.linalg.inv(transform), _extremes(shapes, {}))[:, 2]

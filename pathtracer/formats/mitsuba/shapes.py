@@ -7,6 +7,7 @@ import numpy as np
 
 from pathtracer.formats.mitsuba.bsdfs import Sides, bsdf
 from pathtracer.formats.mitsuba.emitters import emission
+from pathtracer.formats.mitsuba.media import interior
 from pathtracer.formats.mitsuba.meshes import cube, mesh_from_file
 from pathtracer.formats.mitsuba.nodes import Node, once
 from pathtracer.formats.mitsuba.properties import Plugin
@@ -18,6 +19,7 @@ from pathtracer.scene.transform import normalized, scaling, to_matrix, translati
 _Surface = Mesh | Quad | Sphere | Disk | Cylinder
 _GREY = Sides(Lambert(two_sided=False))
 _BLACK = Sides(Lambert(albedo=(0, 0, 0), two_sided=False))
+_NULL = Sides(Lambert(albedo=(0, 0, 0), opacity=0))
 _RECTANGLE = np.array([[-1.0, -1, 0], [1, -1, 0], [1, 1, 0], [-1, 1, 0]])
 # Mitsuba's v runs from +z to -z, and its u from +x towards +y.
 _SPHERE_AXES = from_columns((1, 0, 0), (0, 0, -1), (0, -1, 0))
@@ -64,17 +66,19 @@ def _surface(plugin: Plugin, show_emitters: bool) -> _Surface:
     if plugin.flag("flip_normals"):
         shape = shape.replace(flip_normals=not shape.flip_normals)
     emitter, material = plugin.child("emitter"), plugin.child("bsdf")
-    sides = bsdf(material) if material else _BLACK if emitter else _GREY
+    is_bare = plugin.node.source.legacy and ("interior" in plugin or "exterior" in plugin)
+    sides = bsdf(material) if material else _BLACK if emitter else _NULL if is_bare else _GREY
     sides = with_green_along_v(sides, shape, plugin.node)
     if emitter and sides.front.opacity != 1:
         plugin.node.warn("an emitter with a mask or null bsdf shines only where it is opaque")
-    if plugin.type == "obj" and plugin.node.source.legacy and not (material or emitter):
+    if plugin.type == "obj" and plugin.node.source.legacy and not (material or emitter or is_bare):
         plugin.node.warn("the materials of OBJ files are not read; give each shape a <bsdf>")
     light: dict[str, Any] = emission(emitter) | {"visible": show_emitters} if emitter else {}
     return shape.replace(
         name=plugin.node.attributes.get("id"),
         material=sides.front,
         back_material=sides.back,
+        interior=interior(plugin),
         **light,
     )
 
