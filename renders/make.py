@@ -19,7 +19,7 @@ PICTURES = {
     "mis": "render veach-mis --size 600x400 --spp 48",
     "glass": "render cornell-glass --size 448 --spp 96 --denoise",
     "material-chart": "render material-chart --size 640x374 --spp 48 --denoise",
-    "subsurface": "render subsurface --size 512x320 --spp 48 --denoise",
+    "subsurface": "render subsurface --size 576x324 --spp 48 --denoise",
     "lobes-oren-nayar": "lobes oren-nayar --set albedo=0.8 --set sigma=30",
     "lobes-conductor": "lobes conductor --set metal=gold --set roughness=0.5",
     "lobes-glass": "lobes glass --set roughness=0.5",

@@ -226,3 +226,21 @@ def test_f_switches_denoising_and_keeps_the_samples(user):
     assert user.shows(user.preview.result.image)
     user.type("f")
     np.testing.assert_array_equal(user.preview.result.image, raw)
+
+
+def test_method_and_shading_are_chosen_by_key_or_button(user):
+    assert user.preview.result.terms[2].any()
+    user.type("v")
+    user.wait()
+    smooth = user.preview.result
+    assert smooth.settings.method == "local"
+    assert smooth.terms[1].any() and not smooth.terms[2].any()
+    user.type("u", "l")
+    user.wait()
+    assert user.preview.result.settings.shading == "flat"
+    assert not np.allclose(user.preview.result.image, smooth.image, atol=0.01)
+    user.use("gouraud")
+    assert user.preview.result.settings.shading == "gouraud"
+    user.use("path")
+    user.wait()
+    assert user.preview.result.terms[2].any()
