@@ -43,7 +43,8 @@ def lobe_plot(title: str, sections: Sequence[Section], albedo: Albedo) -> bytes:
     transmits, count = bool(albedo.transmitted.max() > 1e-6), len(sections)
     figure = Figure(figsize=(3.1 * count + 3.6, 4.1 if transmits else 3.1), layout="constrained")
     figure.suptitle(textwrap.fill(title, 30 * count + 30), size=14, color=_INK, parse_math=False)
-    left, right = figure.subfigures(1, 2, width_ratios=(3.1 * count, 3.6))
+    grid = figure.add_gridspec(1, 2, width_ratios=(3.1 * count, 3.6))
+    left, right = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     for index, section in enumerate(sections):
         _draw_section(left.add_subplot(1, count, index + 1), section, transmits)
     legend = "Curves: f cos θ, on a square-root scale. Arrows: singular directions."
