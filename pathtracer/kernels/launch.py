@@ -34,15 +34,17 @@ def render_samples(
     On a GPU a pixel is `shared` by a thread for each path. On a CPU one thread takes them all.
     """
     ti.loop_config(block_dim=64)
-    for thread in range(paths if ti.static(shared) else pixels):
+    for thread in range(_depth(paths, pixels) * pixels if ti.static(shared) else pixels):
         tables = ti.static(nodes, leaves, meshes, texels, records)
         scene = open_scene(features, tables, frame, guide)
-        slot = _owner(plans, pixels, thread) if ti.static(shared) else thread
+        # Neighbouring threads take neighbouring pixels, or their atomic additions would collide.
+        path = thread % pixels * _depth(paths, pixels) + thread // pixels
+        slot = _owner(plans, pixels, path) if ti.static(shared) else thread
         plan = _plan(plans, slot)
         pixel, first, end, worth = first_pixel + slot, plan.first, plan.end, plan.worth
         if ti.static(shared):
-            first += thread - plan.paths_before
-            end = first + 1
+            first += path - plan.paths_before
+            end = ti.min(first + 1, end)
         trail = training.open_trail(tallies, worth, pixel)
         for index in range(first, end):
             sampler = start_sampler(scene.frame.seed, pixel, index)
@@ -52,6 +54,11 @@ def render_samples(
             METHODS[method](scene, ray, sampler, sample, trail)
             end_sample(sample)
             training.finish(scene, trail, plan, sample.total, shared)
+
+
+@ti.func
+def _depth(paths: Int, pixels: Int) -> Int:
+    return (paths + pixels - 1) // ti.max(pixels, 1)
 
 
 def _plan(plans: Ref, slot: Int) -> Record:

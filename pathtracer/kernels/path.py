@@ -57,7 +57,7 @@ def trace_path(scene: Ref, ray: Ray, sampler: Ref, sample: Ref, trail: Ref) -> N
             training.lit(scene, trail, advice, light, direct)
 
         # and from wherever the path goes next, if it survives Russian roulette.
-        if u[6] >= advice.survival:
+        if not u[6] < advice.survival:
             break
         scattered, favour = guide.scatter(scene, advice, bsdf, frame, Vec3(u[2], u[3], u[4]))
         throughput *= scattered.weight / advice.survival

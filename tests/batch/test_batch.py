@@ -11,7 +11,7 @@ from pathtracer.batch.state import inputs_of
 from pathtracer.batch.tasks import Resolver, Studio
 from pathtracer.cli import main
 from pathtracer.output.exr import read_exr
-from pathtracer.rendering import renderer
+from pathtracer.rendering import contents
 
 HEAD = """[defaults]
 scene = "cornell-box"
@@ -35,8 +35,8 @@ def run(tmp_path, capsys):
 
 
 def test_frames_match_single_renders_and_pack_once(run, tmp_path, monkeypatch):
-    packs, pack = [], renderer.pack
-    monkeypatch.setattr(renderer, "pack", lambda scene: packs.append(1) or pack(scene))
+    packs, pack = [], contents.pack
+    monkeypatch.setattr(contents, "pack", lambda scene: packs.append(1) or pack(scene))
     jobs = "[[jobs]]\nname = 'a'\nrender.seed = 5\ncamera.fov = 9\n[[jobs]]\nname = 'b'"
     assert run(jobs) == (0, ["rendered"] * 2)
     assert len(packs) == 1

@@ -11,7 +11,8 @@ from pathtracer.scene.transform import to_matrix, transform_points
 from pathtracer.testing import assert_same_render
 from tests.physics.support import STANDARD_ERRORS, render
 
-SETTINGS = {"size": (32, 32), "spp": 64, "terms": 4}
+# Learning would grow a difference in rounding into other paths, and these tests compare paths.
+SETTINGS = {"size": (32, 32), "spp": 64, "terms": 4, "adaptive": False, "guiding": False}
 PLACES = {
     "tiny": {"scale": 1e-6},
     "huge": {"scale": 1e3},
@@ -56,6 +57,13 @@ def test_units_and_place_do_not_matter(backend, place):
 @pytest.mark.parametrize("place", PLACES)
 def test_units_and_place_do_not_matter_to_glossy_spheres(place):
     assert_unmoved("cornell-brdfs", place, "cpu")
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_units_and_place_do_not_matter_to_a_render_that_learns(place):
+    scene = transformed(pt.load("cornell-box"), PLACES[place])
+    learnt = render(scene, **SETTINGS | {"adaptive": True, "guiding": True}, seed=1)
+    assert_same_render(learnt, untransformed("cornell-box", "cpu"))
 
 
 def through_a_long_lens(distance, backend):

@@ -157,6 +157,6 @@ def test_the_thinnest_pictures(size):
 def test_a_noise_limit_stops_at_the_same_count_for_any_pass_size(monkeypatch):
     box = pt.load("cornell-box")
     whole = render(box, noise=0.04, **SMALL)
-    monkeypatch.setattr("pathtracer.rendering.renderer._LONGEST_PASS", 3)
+    monkeypatch.setattr("pathtracer.rendering.exposure._LONGEST_PASS", 3)
     assert render(box, noise=0.04, **SMALL).spp == whole.spp > 16
     assert whole.noise <= 0.04 < render(box, spp=whole.spp * 3 // 4, **SMALL).noise

@@ -103,7 +103,9 @@ def explore(desktop, folder):
     desktop.xdotool("mouseup --window 0 1 key --window 0 0")
     desktop.wait_for("the lamp alone", lambda shown: not shown[90:220, :SIDE].any())
 
-    desktop.xdotool("key --window 0 1 space p")
+    desktop.xdotool("key --window 0 1")
+    desktop.wait_for("direct light", lambda shown: shown[90:130, :SIDE].mean() > 10)
+    desktop.xdotool("key --window 0 space p")
     desktop.wait_for("a saved view", lambda _: (folder / "cornell-box-view-1.toml").exists())
     assert read_viewpoint(folder / "cornell-box-view-1.toml").camera.position[0] > 300
     saved = np.asarray(Image.open(folder / "cornell-box-view-1.png"), int)[70:130]
