@@ -14,7 +14,7 @@ import pathtracer as pt
 from benchmarks.cases import fresh_process
 from pathtracer.benchmark.suite import hills, landscape
 
-ROUNDS = 5
+ROUNDS = 3
 SIZE, SPP = (256, 192), 32
 MILLION = 10**6
 
@@ -24,9 +24,9 @@ def _scene(triangles: int | None) -> pt.Scene:
     return pt.load("cornell-box") if triangles is None else landscape(*hills(triangles))
 
 
-def _nanoseconds_a_path(scene: pt.Scene, **settings: Any) -> float:
-    result = pt.render(scene, backend="cpu", size=SIZE, spp=SPP, **settings)
-    return 1e9 * result.seconds["render"] / (SIZE[0] * SIZE[1] * SPP)
+def _nanoseconds_a_path(scene: pt.Scene, spp: int = SPP, **settings: Any) -> float:
+    result = pt.render(scene, backend="cpu", size=SIZE, spp=spp, **settings)
+    return 1e9 * result.seconds["render"] / (SIZE[0] * SIZE[1] * spp)
 
 
 def _time(triangles: int | None = None, **settings: Any) -> float:
@@ -38,9 +38,11 @@ def _peak_megabytes() -> float:
     return peak * (1 if sys.platform == "darwin" else 1024) / 1e6
 
 
-def _compare(label: str, a: Callable[[], float], b: Callable[[], float]) -> None:
+def _compare(
+    label: str, a: Callable[[], float], b: Callable[[], float], rounds: int = ROUNDS
+) -> None:
     """In turn, and the best of each: other work on the machine only ever adds time."""
-    first, second = map(min, zip(*[(a(), b()) for _ in range(ROUNDS)], strict=True))
+    first, second = map(min, zip(*[(a(), b()) for _ in range(rounds)], strict=True))
     print(f"{label}: {first:.0f} and {second:.0f} ns a path, ratio {first / second:.2f}")
 
 
@@ -56,7 +58,8 @@ def threads() -> None:
     with fresh_process() as one, fresh_process() as two:
         one.submit(_set_threads, 1).result()
         two.submit(_set_threads, 2).result()
-        _compare("One thread against two", _time_in(one), _time_in(two))
+        _compare(f"One thread against two, {SPP} spp", _time_in(one), _time_in(two))
+        _compare("The same, 256 spp", _time_in(one, spp=256), _time_in(two, spp=256), rounds=1)
 
 
 def triangles() -> None:
