@@ -59,4 +59,5 @@ $(BIN)/pip:
 # A stamp for each extra of pyproject.toml.
 .venv/.dev .venv/.bench: .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.[$*]'
+	@$(BIN)/python -m compileall -q pathtracer  # as pip does for other installs
 	@touch $@

@@ -1,5 +1,6 @@
 """Taichi, imported quietly and offline, and names for its types that mypy accepts."""
 
+import inspect
 import io
 import os
 import warnings
@@ -10,6 +11,9 @@ from pathtracer.errors import BackendError
 
 os.environ["TI_SKIP_VERSION_CHECK"] = "ON"  # or ti.init() calls a server
 os.environ["TI_ENABLE_PYBUF"] = "0"  # or it takes the silenced stdout for an IDE's
+# Each decorator of Taichi's own would search all loaded modules for its caller, to no purpose.
+_getmodule = vars(inspect)["getmodule"]
+vars(inspect)["getmodule"] = lambda *_: None
 try:
     with redirect_stdout(io.StringIO()), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -18,6 +22,8 @@ except ImportError as error:
     raise BackendError(
         f"Taichi does not load ({error}); on Linux it needs libX11 (Debian: libx11-6)"
     ) from error
+finally:
+    vars(inspect)["getmodule"] = _getmodule
 
 __all__ = [
     "Bool",

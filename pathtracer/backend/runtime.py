@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathtracer.backend.cache import kernel_cache
-from pathtracer.backend.collector import collector_paused
 from pathtracer.backend.language import Float, ti
 from pathtracer.backend.survey import Availability, cpu_threads
+from pathtracer.collector import collector_paused
 from pathtracer.errors import BackendError
 
 

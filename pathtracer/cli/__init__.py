@@ -18,6 +18,7 @@ from pathtracer.cli.methods import methods
 from pathtracer.cli.render import render
 from pathtracer.cli.series import series
 from pathtracer.cli.view import view
+from pathtracer.collector import relax_collector
 from pathtracer.errors import BackendError, InputError, SceneWarning
 
 app = typer.Typer(
@@ -48,6 +49,8 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Runs a command and exits with its status."""
+    if arguments is None:
+        relax_collector()
     with warnings.catch_warnings():
         warnings.simplefilter("default", SceneWarning)
         warnings.showwarning = show_warning

@@ -7,7 +7,7 @@ from time import perf_counter
 from typing import TYPE_CHECKING, Any
 
 from pathtracer.backend import choose
-from pathtracer.backend.collector import collector_paused
+from pathtracer.collector import collector_paused
 from pathtracer.errors import InputError
 from pathtracer.output.denoise import check_denoiser
 from pathtracer.output.files import PathLike
@@ -81,8 +81,8 @@ class Renderer:
         settings, began = override(scene.render, overrides), perf_counter()
         if settings.denoise:
             check_denoiser()
-        from pathtracer.rendering.tracer import Tracer  # loads Taichi
-
+        with collector_paused():
+            from pathtracer.rendering.tracer import Tracer  # loads Taichi
         imported = perf_counter()
         with collector_paused():
             packed = tracer.packed if tracer else pack_checked(scene, self._spare)

@@ -14,3 +14,8 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def relax_collector() -> None:
+    """For a process of our own: collect seldom. Not never: Taichi saves its cache when collected."""
+    gc.set_threshold(200_000)
