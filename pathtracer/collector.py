@@ -17,5 +17,5 @@ def collector_paused() -> Iterator[None]:
 
 
 def relax_collector() -> None:
-    """For a process of our own: collect seldom. Not never: Taichi saves its cache when collected."""
+    """Collects seldom, but not never: Taichi saves its cache when it is collected."""
     gc.set_threshold(200_000)
