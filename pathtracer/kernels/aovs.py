@@ -43,7 +43,7 @@ def first_hits(
             features, ti.static(nodes, leaves, meshes, texels, records), frame, frame
         )
         for index in range(first_sample, first_sample + samples):
-            sampler = start_sampler(scene.frame.seed, first_pixel + slot, index)
+            sampler = start_sampler(scene.frame, first_pixel + slot, index)
             ray = camera_ray(scene.frame, first_pixel + slot, draw(sampler, 0))
             if ti.static(shaded):
                 _add_aovs(scene, aovs, slot * words(AOV), ray, sampler)

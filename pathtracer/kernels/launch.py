@@ -51,7 +51,7 @@ def render_samples(
             end = ti.min(first + 1, end)
         path_record = training.open_path_record(tallies, plan, pixel)
         for index in range(first, end):
-            sampler = start_sampler(scene.frame.seed, pixel, index)
+            sampler = start_sampler(scene.frame, pixel, index)
             sample = begin_sample(scene, film, slot)
             training.begin(path_record)
             ray = camera_ray(scene.frame, pixel, draw(sampler, 0))

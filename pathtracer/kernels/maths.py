@@ -57,8 +57,13 @@ def larger(a: Float, b: Float) -> Float:
 
 
 @ti.func
+def smaller(a: Float, b: Float) -> Float:
+    return ti.select(a < b, a, b)
+
+
+@ti.func
 def saturate(x: Float) -> Float:
-    return larger(ti.select(x < 1, x, 1.0), 0.0)
+    return larger(smaller(x, 1.0), 0.0)
 
 
 @ti.func

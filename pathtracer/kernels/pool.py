@@ -1,12 +1,26 @@
 """The CPU's kernel for path tracing: each lane of a thread's vector registers follows a path.
 
-A lane whose path ends starts another at once, so that none waits for the longest. It takes all of
-a pixel's samples in order, so the picture does not depend on the number of lanes or of threads.
+A lane whose path ends starts another at once, so that none waits for the longest. Shading costs
+as much for one lane as for all, so lanes at a surface wait until most have reached one. A lane
+takes all of a pixel's samples in order, so the picture depends neither on lanes nor on threads.
 """
 
-from pathtracer.backend.language import FloatTable, Int, Static, Table, Void, ti
+from pathtracer.backend.lanes.intrinsics import ballot
+from pathtracer.backend.language import (
+    Bool,
+    FloatTable,
+    Int,
+    Ref,
+    Static,
+    Table,
+    Values,
+    Void,
+    lane_count,
+    ti,
+)
 from pathtracer.kernels.camera import camera_ray
 from pathtracer.kernels.film import (
+    Sample,
     begin_sample,
     end_sample,
     hold_pixel,
@@ -15,8 +29,9 @@ from pathtracer.kernels.film import (
 )
 from pathtracer.kernels.geometry import batches
 from pathtracer.kernels.geometry.ray import Ray
+from pathtracer.kernels.geometry.surface import SurfacePoint
 from pathtracer.kernels.guiding import training
-from pathtracer.kernels.methods.path import extend, start_path
+from pathtracer.kernels.methods.path import arrive, scatter, start_path
 from pathtracer.kernels.plans import plan_of
 from pathtracer.kernels.sampler import draw, restart_sampler, start_sampler
 from pathtracer.kernels.tables import Record, for_task, local_array, open_scene
@@ -25,6 +40,7 @@ from pathtracer.layout.guiding import PIXEL_PLAN
 from pathtracer.layout.records import words
 
 _ENDLESS = 2**31 - 1
+_IDLE, _FLYING, _ARRIVED, _ENDED = range(4)
 
 
 @ti.kernel
@@ -55,39 +71,37 @@ def render_in_lanes(
         scene = open_scene(
             features, tables, frame, guide, batches.open_batch(features, walks, thread)
         )
-        taken, index, end, is_alive = -1, 0, 0, False
         plan = Record(local_array(words(PIXEL_PLAN), Int), PIXEL_PLAN, 0)  # the lane's own copy
         path_record = training.open_path_record(tallies, plan, 0)
-        sampler, sample = start_sampler(0, 0, 0), begin_sample(scene, film, 0, holds=True)
-        path = start_path(scene, Ray())
+        sampler, sample = start_sampler(scene.frame, 0, 0), begin_sample(scene, film, 0, holds=True)
+        path, point = start_path(scene, Ray()), SurfacePoint()
+        taken, index, end, state = -1, 0, 0, _IDLE
         for _ in range(_ENDLESS):  # LLVM would split a `while` into two loops, and lanes would wait
-            if not is_alive:
-                if index == end:
-                    if taken >= 0:
-                        release_pixel(sample)
-                        plan_of(plans, first_slot + taken).store("moments", plan.moments)
-                    taken += 1
-                    if (taken & (run - 1)) == 0:
-                        taken = ti.atomic_add(dealt, run)
-                    if taken >= pixels:
-                        break
-                    hold_pixel(sample, first_slot + taken)
-                    stored = plan_of(plans, first_slot + taken)
-                    plan.store("moments", stored.moments)
-                    plan.store("importance", stored.importance)
-                    index, end = stored.first, stored.end
-                    path_record.pixel = first_pixel + first_slot + taken
-                if index < end:
-                    restart_sampler(sampler, scene.frame.seed, path_record.pixel, index)
-                    restart_sample(sample)
-                    training.begin(path_record)
-                    ray = camera_ray(scene.frame, path_record.pixel, draw(sampler, 0))
-                    path, index, is_alive = start_path(scene, ray), index + 1, True
-            if is_alive:
-                is_alive = extend(scene, path, sampler, sample, path_record)
-                if not is_alive:
-                    end_sample(sample)
-                    training.finish(scene, path_record, sample.total)
+            if state == _ENDED:
+                end_sample(sample)
+                training.finish(scene, path_record, sample.total)
+                state = _IDLE
+            if state == _IDLE and index == end:
+                if taken >= 0:
+                    _release(plans, first_slot + taken, plan, sample)
+                taken += 1
+                if (taken & (run - 1)) == 0:
+                    taken = ti.atomic_add(dealt, run)
+                if taken >= pixels:
+                    break
+                index, end = _hold(plans, first_slot + taken, plan, sample)
+                path_record.pixel = first_pixel + first_slot + taken
+            if state == _IDLE and index < end:
+                restart_sampler(sampler, path_record.pixel, index)
+                restart_sample(sample)
+                training.begin(path_record)
+                ray = camera_ray(scene.frame, path_record.pixel, draw(sampler, 0))
+                path, index, state = start_path(scene, ray), index + 1, _FLYING
+            if state == _FLYING:
+                state = ti.select(arrive(scene, path, point, sampler, sample), _ARRIVED, _ENDED)
+            if _most_lanes(walks, state == _ARRIVED) & (state == _ARRIVED):
+                goes_on = scatter(scene, path, point, sampler, sample, path_record)
+                state = ti.select(goes_on, _FLYING, _ENDED)
 
     for any_hit in ti.static(batches.tasks(features)):
         for thread in range(ti.min(threads, 0)):
@@ -95,3 +109,29 @@ def render_in_lanes(
             batches.walk_batch(
                 for_task(open_scene(features, tables, frame, guide)), walks, thread, any_hit
             )
+
+
+@ti.func
+def _hold(plans: Ref[Table], slot: Int, plan: Record, sample: Sample) -> Values[Int, Int]:
+    """Copies what a lane needs of a pixel, and gives the range of its samples."""
+    hold_pixel(sample, slot)
+    stored = plan_of(plans, slot)
+    plan.store("moments", stored.moments)
+    plan.store("importance", stored.importance)
+    return stored.first, stored.end
+
+
+@ti.func
+def _release(plans: Ref[Table], slot: Int, plan: Record, sample: Sample) -> None:
+    release_pixel(sample)
+    plan_of(plans, slot).store("moments", plan.moments)
+
+
+@ti.func
+def _most_lanes(walks: Ref[Table], condition: Bool) -> Bool:
+    """Whether it holds in three quarters of the lanes that are still at work."""
+    if ti.static(lane_count() == 1):
+        return True
+    else:
+        holds, fails = ballot(walks, condition), ballot(walks, not condition)
+        return ti.math.popcnt(holds) >= 3 * ti.math.popcnt(fails)

@@ -1,16 +1,21 @@
-"""Owen-scrambled Sobol points, padded in pairs (Burley 2020).
+"""Random numbers: a rank-1 lattice sequence (Hickernell et al. 2000), shifted anew for each pixel.
 
+Number d of sample i is frac(phi(i) g[d] + shift[d]), where phi mirrors the bits of i about the
+point. The first 2^m samples form a lattice in all dimensions together, so the bounces of a path are
+stratified against each other too. The shifts make each sample uniform (Cranley and Patterson 1976).
 The numbers depend on nothing but the seed, the pixel, the sample's index and the dimension.
 """
 
 from pathtracer.backend.language import Float, Int, Uint, Vector, ti
-from pathtracer.kernels.tables import Bundle
+from pathtracer.kernels.tables import Bundle, Record
+from pathtracer.layout.frame import FRAME, LATTICE_STEPS, STEP_DIMENSIONS
 
-_DRAWN_AT_ONCE = 8  # one vector register
 _BLOCKS = ((1, 0x55555555), (2, 0x33333333), (4, 0x0F0F0F0F), (8, 0x00FF00FF), (16, 0x0000FFFF))
+_GOLDEN = 0x9E3779B9
 
 
 class Sampler(Bundle):
+    frame: Record
     key: Uint
     reversed_index: Uint
     stream: Uint
@@ -37,55 +42,39 @@ def _reverse(x: Uint) -> Uint:
 
 
 @ti.func
-def _scramble(x: Uint, seed: Uint) -> Uint:
-    """Flips each bit by a hash of the bits below it (Laine and Karras 2011, Vegdahl 2021)."""
-    x ^= x * Uint(0x3D20ADEA)
-    x = (x + seed) * ((seed >> 16) | 1)
-    x ^= x * Uint(0x05526C56)
-    return x ^ (x * Uint(0x53A22864))
-
-
-@ti.func
-def _pascal(x: Uint) -> Uint:
-    """Multiplies by Pascal's triangle modulo 2, the generator of Sobol's second dimension."""
-    for size, mask in ti.static(_BLOCKS):
-        x ^= (x >> size) & Uint(mask)
-    return x
-
-
-@ti.func
-def start_sampler(seed: Int, pixel: Int, index: Int) -> Sampler:
-    key = hash_bits(hash_bits(ti.cast(pixel, Uint)) + hash_bits(~ti.cast(seed, Uint)))
+def start_sampler(frame: Record, pixel: Int, index: Int) -> Sampler:
+    key = hash_bits(hash_bits(ti.cast(pixel, Uint)) + hash_bits(~ti.cast(frame.seed, Uint)))
     reversed_index = _reverse(ti.cast(index, Uint))
     stream = hash_bits(key ^ reversed_index)
-    return Sampler(key=key, reversed_index=reversed_index, stream=stream)
+    return Sampler(frame=frame, key=key, reversed_index=reversed_index, stream=stream)
 
 
 @ti.func
-def restart_sampler(sampler: Sampler, seed: Int, pixel: Int, index: Int) -> None:
-    fresh = start_sampler(seed, pixel, index)
+def restart_sampler(sampler: Sampler, pixel: Int, index: Int) -> None:
+    fresh = start_sampler(sampler.frame, pixel, index)
     sampler.key, sampler.reversed_index = fresh.key, fresh.reversed_index
     sampler.stream = fresh.stream
 
 
 @ti.func
 def draw(sampler: Sampler, step: Int) -> Vector:
-    """Eight numbers for one step of a path. Numbers 2k and 2k + 1 are stratified together."""
-    numbers = ti.Vector.zero(Float, _DRAWN_AT_ONCE)
-    for lane in range(_DRAWN_AT_ONCE):
-        dimension = ti.cast(step * _DRAWN_AT_ONCE + lane, Uint)
-        order = hash_bits(sampler.key ^ ((dimension >> 1) * Uint(0x9E3779B9)))
-        index = _reverse(_scramble(sampler.reversed_index, order))
-        digits = ti.select((lane & 1) == 1, _pascal(index), index)
-        seed = (order ^ (order >> 15)) * ti.select(
-            (lane & 1) == 1, Uint(0x85EBCA6B), Uint(0x27D4EB2F)
-        )
-        numbers[lane] = to_unit_interval(_reverse(_scramble(digits, seed)))
+    """Five numbers for one step of a path: two pairs, and one that is stratified only alone."""
+    row = Record(sampler.frame.storage, FRAME, (step & (LATTICE_STEPS - 1)) * STEP_DIMENSIONS)
+    bits = sampler.key ^ (ti.cast(step, Uint) * Uint(_GOLDEN))
+    # An odd factor only reorders a lattice. It unties long paths from their first steps.
+    reordering = hash_bits(bits) | 1
+    place = sampler.reversed_index * ti.select(step < LATTICE_STEPS, Uint(1), reordering)
+    numbers = ti.Vector.zero(Float, STEP_DIMENSIONS + 1)
+    for k in ti.static(range(STEP_DIMENSIONS + 1)):
+        generator = reordering
+        if ti.static(k < STEP_DIMENSIONS):
+            generator = ti.cast(row.at("lattice", skip=k), Uint)
+        numbers[k] = to_unit_interval(place * generator + hash_bits(bits + Uint(k + 1)))
     return numbers
 
 
 @ti.func
 def unstratified(sampler: Sampler) -> Float:
     """One more number, for choices that a path makes an unknown number of times."""
-    sampler.stream += Uint(0x9E3779B9)
+    sampler.stream += Uint(_GOLDEN)
     return to_unit_interval(hash_bits(sampler.stream ^ sampler.key))

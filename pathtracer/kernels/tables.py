@@ -65,26 +65,24 @@ class Record(metaclass=ByReference):
 
     def at(self, field: str, index: Any = 0, skip: int = 0) -> Any:
         """Element `skip + index` of an array field, counted as if it were flat."""
-        skip = (skip + offset(self._layout, field)) * self._stride
-        place = (
-            self.address + (index + skip) if isinstance(index, int) else self.address + index + skip
-        )
-        word = subscript(self.storage, place)
+        word = self._word(field, index, skip)
         return ti.bit_cast(word, Float) if self._layout[field].base.kind == "f" else word + 0
 
-    def store(self, field: str, value: Any, skip: int = 0) -> None:
-        """A number, or a vector for the elements from `skip` on."""
+    def store(self, field: str, value: Any, index: Any = 0) -> None:
+        """A number, or a vector for the elements from `index` on."""
         if is_vector(value):
             value = variable(value)
-            for index in range(value.n):
-                self.store(field, subscript(value, index), skip + index)
+            for skip in range(value.n):
+                self.store(field, subscript(value, skip), index + skip)
             return
-        place = (offset(self._layout, field) + skip) * self._stride
-        word = subscript(self.storage, self.address + place)
-        word._assign(ti.bit_cast(value, Int) if self._layout[field].base.kind == "f" else value)
+        is_real = self._layout[field].base.kind == "f"
+        self._word(field, index, 0)._assign(ti.bit_cast(value, Int) if is_real else value)
 
-    def store_at(self, field: str, index: Any, value: Int) -> None:
-        subscript(self.storage, self.address + index + offset(self._layout, field))._assign(value)
+    def _word(self, field: str, index: Any, skip: int) -> Any:
+        skip += offset(self._layout, field)
+        if isinstance(index, int):
+            return subscript(self.storage, self.address + (index + skip) * self._stride)
+        return subscript(self.storage, self.address + index + skip * self._stride)
 
     def lane(self, field: str, lane: Any, row: int = 0) -> Any:
         """A vector from three rows of lanes."""

@@ -41,12 +41,18 @@ def bitmap_value(scene: SceneView, texture: Record, uv: Vec2) -> Vec4:
     columns = _wrap_pair(corner.x, width, texture.at("wrap", skip=0))
     rows = _wrap_pair(corner.y, texture.height, texture.at("wrap", skip=1))
     rgba = Vec4(0)
-    for tap in range(rolled(scene, 4)):
-        right, below = tap & 1, tap >> 1
-        share = ti.select(right, rest.x, 1 - rest.x) * ti.select(below, rest.y, 1 - rest.y)
-        row, column = ti.select(below, rows.y, rows.x), ti.select(right, columns.y, columns.x)
-        address = first + (row * width + column) * stride
-        rgba += share * _texel(scene, address, stride, levels)
+    # A loop for each kind of texel: LLVM would merge their reads, and lanes fetch word by word.
+    for is_compact in ti.static((False, True)):
+        if (stride == 1) == is_compact:
+            for tap in range(rolled(scene, 4)):
+                is_far = ti.Vector([tap & 1, tap >> 1])
+                share = ti.select(is_far, rest, 1 - rest)
+                row = ti.select(is_far.y, rows.y, rows.x)
+                address = first + (row * width + ti.select(is_far.x, columns.y, columns.x)) * stride
+                if ti.static(is_compact):
+                    rgba += share.x * share.y * _compact_texel(scene, address, levels)
+                else:
+                    rgba += share.x * share.y * _float_texel(scene, address, stride)
     return rgba
 
 
@@ -62,12 +68,14 @@ def _wrap_pair(first: Float, size: Int, wrap: Int) -> IntVector:
 
 
 @ti.func
-def _texel(scene: SceneView, address: Int, stride: Int, levels: Int) -> Vec4:
-    # These may reach into the next texel, or into the table's spare words.
-    word, rgba = scene.texels[address], Vec4([real(scene.texels, address + k) for k in range(4)])
-    rgba.w = ti.select(stride == 4, rgba.w, 1.0)
-    if stride == 1:
-        for channel in ti.static(range(3)):
-            rgba[channel] = real(scene.records, levels + ((word >> (8 * channel)) & 255))
-        rgba.w = ((word >> 24) & 255) * (1 / 255)
-    return rgba
+def _float_texel(scene: SceneView, address: Int, stride: Int) -> Vec4:
+    # The last may be in the next texel, or in the table's spare words.
+    rgba = Vec4([real(scene.texels, address + k) for k in range(4)])
+    return Vec4(rgba.xyz, ti.select(stride == 4, rgba.w, 1.0))
+
+
+@ti.func
+def _compact_texel(scene: SceneView, address: Int, levels: Int) -> Vec4:
+    word = scene.texels[address]
+    rgb = Vec3([real(scene.records, levels + ((word >> (8 * k)) & 255)) for k in range(3)])
+    return Vec4(rgb, ((word >> 24) & 255) * (1 / 255))

@@ -20,7 +20,7 @@ class Features:
     light_tree: bool = False
     """Without it, the near lights are one, or the two halves of a flat quad."""
     stack_size: int = 0
-    """Of the BVH traversal. 0 means no BVH: so few primitives that testing all is faster."""
+    """Of the BVH traversal. 0 means no BVH: every primitive is listed outside it."""
     quadrics: bool = False
     instances: bool = False
     vertex_data: bool = False

@@ -6,6 +6,7 @@ from pathtracer.layout.geometry import NESTED_MEDIA
 from pathtracer.layout.records import FLOAT, INT, MAT3, MAT32, SPARE_WORDS, VEC3, VEC4, record
 
 FILTER_STEPS = 1024
+LATTICE_STEPS, STEP_DIMENSIONS = 8, 4
 
 
 class Method(IntEnum):
@@ -45,6 +46,7 @@ FRAME = record(
     ambient=VEC3,
     ao_distance=FLOAT,
     eye=VEC4,  # homogeneous, so that it may lie at infinity
+    lattice=f"({LATTICE_STEPS},{STEP_DIMENSIONS})i4",  # the generator of the random numbers
     filter=f"({FILTER_STEPS + 1},)f4",  # the inverse of its cumulative distribution
     spare=f"({SPARE_WORDS},)i4",
 )

@@ -7,6 +7,7 @@ from pathtracer.layout.records import (
     INT,
     INT_LANES,
     MAT3,
+    MAT23,
     VEC2,
     VEC3,
     VEC3_LANES,
@@ -40,6 +41,14 @@ LEAF = record(
     normal=VEC3_LANES,  # of the front; zero in an empty lane
     triangle=INT_LANES,
     surface=INT_LANES,
+)
+PATCH = record(  # one triangle or two; those of patch k are lanes 2k and 2k + 1 of the first leaves
+    normal=VEC3,
+    height=FLOAT,  # of its plane, along the normal
+    axes=MAT23,  # across its diagonal and along it
+    start=VEC2,  # of the diagonal, on those axes
+    length=FLOAT,
+    inwards="(4,2)f4",  # the normals of its edges; the middle two meet at the diagonal's end
 )
 TRIANGLE = record(a=INT, b=INT, c=INT)  # addresses of vertices
 VERTEX = record(normal=VEC3, uv=VEC2)

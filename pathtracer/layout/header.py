@@ -15,7 +15,8 @@ class Tables(NamedTuple):
 
 HEADER = record(  # at address 0 of `records`
     root=INT,
-    leaf_count=INT,
+    first_patch=INT,  # patches, and some quadrics, are listed outside the tree
+    patch_count=INT,
     first_quadric=INT,
     quadric_count=INT,
     light_root=INT,

@@ -48,7 +48,9 @@ SKY = record(
     hidden=INT,
     columns=INT,
     rows=INT,
-    cumulative=INT,  # in `texels`: rows + 1 values for the rows, then columns + 1 for each
+    # In `texels`: a table for the rows, then one for the columns of each. A table of n steps is
+    # n + 1 cumulative chances, and then the steps in which 0, 1/n, ... 1 fall.
+    cumulative=INT,
 )
 LIGHT_NODE = record(
     center=VEC3_LANES,

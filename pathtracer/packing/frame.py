@@ -7,6 +7,7 @@ import numpy as np
 from pathtracer.layout.frame import FILTER_STEPS, FRAME, Method, Shading
 from pathtracer.layout.records import NONE
 from pathtracer.packing.geometry.space import Space, box_corners
+from pathtracer.packing.lattice import GENERATOR
 from pathtracer.packing.pack import PackedScene
 from pathtracer.scene import Camera, Settings
 from pathtracer.scene.values import Array
@@ -44,6 +45,7 @@ def pack_frame(camera: Camera, settings: Settings, packed: PackedScene) -> Array
     frame["media"] = packed.media_at(camera.position)
     _aim(frame, camera, width / height, packed.space)
     frame["filter"] = _filter_offsets(settings.filter)
+    frame["lattice"] = np.array(GENERATOR, np.uint32).view(np.int32)
     _choose_method(frame, camera, settings, packed)
     return frame.view(np.int32)
 

@@ -12,7 +12,8 @@ from pathtracer.layout.lights import LAMP, LIGHT, Light
 from pathtracer.layout.materials import GLOSSY, Lobe
 from pathtracer.layout.records import NONE, WIDTH, words
 from pathtracer.packing.geometry.arrangement import Arrangement, Part, Prototype, transform_box
-from pathtracer.packing.geometry.bvh import Soup, pack_bvh, pack_list
+from pathtracer.packing.geometry.bvh import Soup, pack_bvh, pack_patches
+from pathtracer.packing.geometry.patches import large_triangles
 from pathtracer.packing.geometry.placement import place_triangles
 from pathtracer.packing.geometry.primitives import Quadric
 from pathtracer.packing.geometry.space import Space
@@ -102,11 +103,9 @@ class _Packer:
         features = self._features(light_kinds, _STACK_STEP * needs_bvh)
         foresee(features, materials.are_principled)
 
-        if needs_bvh:
-            stack_size = self._pack_trees(soup, others, filter(None, shared))
-            features = replace(features, stack_size=-(-stack_size // _STACK_STEP) * _STACK_STEP)
-        else:
-            self._pack_list(soup, others)
+        soup, others = self._pack_lists(soup, others, needs_bvh)
+        stack_size = self._pack_trees(soup, others, filter(None, shared)) * needs_bvh
+        features = replace(features, stack_size=-(-stack_size // _STACK_STEP) * _STACK_STEP)
         del soup, shared  # to make room for joining the tables
         self.header["light_root"] = self.lights.pack_tree()
         return PackedScene(
@@ -141,11 +140,20 @@ class _Packer:
             light_groups=bool(self.groups.names),
         )
 
-    def _pack_list(self, soup: Soup, quadrics: dict[int, Array]) -> None:
-        header, builders = self.header, self.builders
-        header["first_quadric"], header["quadric_count"] = min(quadrics or [0]) >> 2, len(quadrics)
-        root, leaf_count = pack_list(soup, quadrics, builders.nodes, builders.leaves)
-        header["root"], header["leaf_count"] = root, leaf_count
+    def _pack_lists(
+        self, soup: Soup, others: dict[int, Array], needs_bvh: bool
+    ) -> tuple[Soup, dict[int, Array]]:
+        """Packs what every ray is tested against, and gives what is left for the tree."""
+        header, bounds = self.header, self.space.bounds
+        chosen = large_triangles(soup.corners, bounds) if needs_bvh else np.arange(len(soup))
+        listed, soup = soup.split(chosen)
+        patches = pack_patches(listed, self.builders.leaves)
+        header["first_patch"], header["patch_count"] = self.records.add(patches), len(patches)
+        quadrics = [reference for reference in others if reference & 3 == Child.QUADRIC]
+        if 0 < len(quadrics) <= _MOST_WITHOUT_BVH:
+            header["first_quadric"], header["quadric_count"] = quadrics[0] >> 2, len(quadrics)
+            others = {key: box for key, box in others.items() if key not in quadrics}
+        return soup, others
 
     def _pack_trees(self, soup: Soup, others: dict[int, Array], shared: Iterable[_Shared]) -> int:
         """Returns the size of the stack that traversal needs."""

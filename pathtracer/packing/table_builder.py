@@ -22,7 +22,7 @@ class TableBuilder:
     def __init__(self) -> None:
         self._blocks: list[tuple[int, Array]] = []
         self._size = 0
-        self._allocated = aligned_words(0)  # the last, with its spare words
+        self._allocated = aligned_words(0)  # the last, with room about it
 
     def add(self, block: Array, align: int = 1) -> int:
         address = self._size + -self._size % align
@@ -33,8 +33,10 @@ class TableBuilder:
         return address
 
     def allocate(self, layout: Layout, count: int, align: int = 1) -> tuple[int, Array]:
-        self._allocated = aligned_words(count * words(layout) + SPARE_WORDS)
-        block = self._allocated[:-SPARE_WORDS].view(layout)
+        size, address = count * words(layout), self._size + -self._size % align
+        before = address if address < size else 0  # a large block may become the table, uncopied
+        self._allocated = aligned_words(before + size + SPARE_WORDS)
+        block = self._allocated[before:-SPARE_WORDS].view(layout)
         return self.add(block, align), block
 
     def put(self, layout: Layout, align: int = 1, **fields: object) -> int:
@@ -46,11 +48,15 @@ class TableBuilder:
 
     def finish(self) -> Array:
         blocks, self._blocks = self._blocks, []
-        last, self._allocated = self._allocated, aligned_words(0)
-        if len(blocks) == 1 and last.size:
-            return last
-        del last
-        table = aligned_words(self._size + SPARE_WORDS)
+        table, self._allocated = self._allocated, aligned_words(0)
+        if (
+            blocks
+            and table.size == self._size + SPARE_WORDS
+            and np.may_share_memory(table, blocks[-1][1])
+        ):
+            blocks.pop()
+        else:
+            table = aligned_words(self._size + SPARE_WORDS)
         while blocks:
             address, block = blocks.pop()
             table[address : address + block.nbytes // 4] = block.reshape(-1).view(np.int32)

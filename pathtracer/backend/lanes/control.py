@@ -71,6 +71,8 @@ class Control:
         for operation in block.operations:
             if operation.opcode in _ACCESSES:
                 out.names[operation] = getattr(memory, operation.opcode)(operation)
+            elif operation.opcode == "ballot":
+                out.names[operation] = out.ballot(operation.operands[1], mask)
             else:
                 out.names[operation] = write_arithmetic(out, operation, mask)
         memory.finish()

@@ -29,7 +29,7 @@ def lane_index(table: Ref[Table]) -> Int:
 
 @ti.func
 def ballot(table: Ref[Table], condition: Bool) -> Int:
-    """A bit for each lane of a task in which it holds."""
+    """A bit for each lane that has come here, and in which it holds."""
     return ti.atomic_or(table[0], ti.cast(condition, Int))
 
 

@@ -51,10 +51,7 @@ def _write(out: Writer, operation: Operation) -> str:
         case "lane":
             return out.indices()
         case "ballot":
-            bit = operands[1]
-            if bit.opcode == "zext":
-                return out.bits(out.lanes(bit.operands[0]))
-            return out.bits(out.let(f"icmp ne {vector} {out.lanes(bit)}, zeroinitializer"))
+            return out.ballot(operands[1])
         case "least":
             name = f"llvm.vector.reduce.umin.v{out.width}i32"
             return out.call_named(name, "i32", [(vector, out.lanes(operands[1]))])

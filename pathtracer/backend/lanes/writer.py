@@ -111,6 +111,14 @@ class Writer:
     def packed(self, mask: str) -> str:
         return self.let(f"bitcast {self.mask_type} {mask} to i{self.width}")
 
+    def ballot(self, flag: Operation, mask: str = "") -> str:
+        """The bits of the lanes in which an integer is not zero."""
+        if flag.opcode == "zext":
+            lanes = self.lanes(flag.operands[0])
+        else:
+            lanes = self.let(f"icmp ne {self.vector('i32')} {self.lanes(flag)}, zeroinitializer")
+        return self.bits(self.let(f"and {self.mask_type} {lanes}, {mask}") if mask else lanes)
+
     def bits(self, mask: str) -> str:
         """An i32 with a bit for each lane."""
         packed = self.packed(mask)

@@ -10,7 +10,7 @@ from pathtracer.layout.materials import Crossing
 @ti.func
 def scatter(scene: SceneView, lobe: Record, wo: Vec3, u: Vec3) -> Values[Vec3, Vec3]:
     wi, weight = Vec3(-wo.xy, wo.z), lobe.reflection
-    if u.z >= reflected_share(lobe, wo.z):
+    if u.x >= reflected_share(lobe, wo.z):
         eta = ti.select(lobe.crossing == Crossing.THIN, 1.0, relative_index(lobe))
         # Radiance grows with the index squared, as refraction narrows the beam.
         wi, weight = refract(wo, Vec3(0, 0, 1), eta), lobe.colour / (eta * eta)

@@ -1,7 +1,7 @@
 """Walking the tree with all the rays of a CPU thread's lanes.
 
 Rays part too soon to share a walk, and one alone keeps the processor waiting for memory and
-guessing at branches. So they take turns, a step each. A step has no branch, and the steps of
+guessing at branches. So they take turns, a step each. A step has hardly a branch, and the steps of
 different rays overlap.
 """
 
@@ -10,7 +10,6 @@ from typing import Any
 from pathtracer.backend.lanes.intrinsics import ballot, call_task, lane_index, least
 from pathtracer.backend.language import (
     Bool,
-    Float,
     Int,
     Ref,
     Static,
@@ -18,13 +17,19 @@ from pathtracer.backend.language import (
     lane_count,
     ti,
 )
-from pathtracer.kernels.geometry.boxes import Side, Slabs, open_side, slabs_along, test_box
+from pathtracer.kernels.geometry.boxes import (
+    Side,
+    Slabs,
+    open_side,
+    slabs_along,
+    test_box,
+    where_to_start,
+)
 from pathtracer.kernels.geometry.ray import Hit, Ray, into_instance
 from pathtracer.kernels.geometry.triangles import Shear, shear_along
 from pathtracer.kernels.geometry.visits import (
     WAY_OUT,
     is_opaque,
-    visit_all_leaves,
     visit_leaf,
     visit_quadric,
 )
@@ -46,32 +51,26 @@ def open_batch(features: Features, walks: Ref[Table], thread: Int) -> Record | N
 
 def tasks(features: Features) -> tuple[bool, ...]:
     """For each, whether any hit will do."""
-    if lane_count() == 1 or (tests_in_lanes() and not features.stack_size):
-        return ()
-    return (False, True) if features.stack_size else (False,)
-
-
-def tests_in_lanes() -> bool:
-    """Whether a few triangles are sooner tested against all rays at once, without a task."""
-    return lane_count() >= 16
+    return (False, True) if lane_count() > 1 and features.stack_size else ()
 
 
 @ti.func
-def trace(
-    scene: SceneView, walk: Record, ray: Ref[Ray], limit: Float, any_hit: Static[bool]
-) -> Hit:
-    _aim(scene, walk, ray)
-    _store_hit(scene, walk, Hit(limit, NONE, 0, NONE))
-    walk.store("current", scene.header.root)
-    walk.store("top", 0)
-    if ti.static(scene.features.instances):
-        walk.store("inside", NONE)
-        walk.store("world_origin", ray.origin)
-        walk.store("world_direction", ray.direction)
-    call_task(
-        walk.storage, walk.address, 1 + (any_hit and scene.features.stack_size > 0)
-    )  # which is `walk_batch`
-    return _hit_of(scene, walk)
+def walk_tree(
+    scene: SceneView, walk: Record, ray: Ref[Ray], hit: Ref[Hit], any_hit: Static[bool]
+) -> None:
+    slabs = slabs_along(ray)
+    start = where_to_start(scene, slabs, hit.distance)
+    if start != NONE:
+        _aim(scene, walk, ray, slabs)
+        _store_hit(scene, walk, hit)
+        walk.store("current", start)
+        walk.store("top", 0)
+        if ti.static(scene.features.instances):
+            walk.store("inside", NONE)
+            walk.store("world_origin", ray.origin)
+            walk.store("world_direction", ray.direction)
+        call_task(walk.storage, walk.address, 1 + any_hit)  # which is `walk_batch`
+        hit = _hit_of(scene, walk)
 
 
 class _Batch(Bundle):
@@ -86,14 +85,7 @@ class _Batch(Bundle):
 def walk_batch(scene: SceneView, walks: Ref[Table], thread: Int, any_hit: Static[bool]) -> None:
     first = thread * ti.static(lane_words(scene.features.stack_size) * lane_count())
     batch = _Batch(scene=scene, walks=walks, first=first, child=lane_index(walks))
-    if ti.static(scene.features.stack_size):
-        _walk_all(batch, walks[first], any_hit)
-    else:
-        _take_turns(batch, walks[first], _at_all_leaves, any_hit)
-
-
-@ti.func
-def _walk_all(batch: _Batch, walking: Int, any_hit: Static[bool]) -> None:
+    walking = walks[first]
     while walking:
         _take_turns(batch, walking & _lanes_at(batch, Child.NODE), _at_node, any_hit)
         _take_turns(batch, walking & _lanes_at(batch, Child.LEAF), _at_leaf, any_hit)
@@ -143,7 +135,7 @@ def _at_node(batch: _Batch, walk: Record, lane: Int, any_hit: Static[bool]) -> N
     near, far = open_side(scene, address, slabs.near), open_side(scene, address, slabs.far)
     is_entered, key = test_box(near, far, batch.child, walk.distance)
     child = Record(scene.nodes, NODE, address).at("child", batch.child)
-    _fork(batch, lane, top + 1).store_at("child", batch.child, child)
+    _fork(batch, lane, top + 1).store("child", child, batch.child)
     _choose(batch, walk, lane, top + 1, is_entered, key, any_hit)
 
 
@@ -152,13 +144,6 @@ def _at_leaf(batch: _Batch, walk: Record, lane: Int, any_hit: Static[bool]) -> N
     shear, hit = _shear_of(batch.scene, walk), _hit_of(batch.scene, walk)
     visit_leaf(batch.scene, walk.current >> 2, shear, hit)
     _end_visit(batch, walk, hit, any_hit)
-
-
-@ti.func
-def _at_all_leaves(batch: _Batch, walk: Record, lane: Int, any_hit: Static[bool]) -> None:
-    hit = _hit_of(batch.scene, walk)
-    visit_all_leaves(batch.scene, _shear_of(batch.scene, walk), hit)
-    _store_hit(batch.scene, walk, hit)
 
 
 @ti.func
@@ -175,12 +160,12 @@ def _change_space(batch: _Batch, walk: Record, lane: Int, any_hit: Static[bool])
         inside, top = walk.current >> 2, walk.top + 1
         instance, fork = Record(batch.scene.records, INSTANCE, inside), _fork(batch, lane, top)
         ray, root = into_instance(instance, ray), instance.root
-        fork.store_at("keys", batch.child, ti.select(batch.child == 0, 0, _DONE))
-        fork.store_at("child", batch.child, WAY_OUT)
+        fork.store("keys", ti.select(batch.child == 0, 0, _DONE), batch.child)
+        fork.store("child", WAY_OUT, batch.child)
         walk.store("top", top)
     walk.store("current", root)
     walk.store("inside", inside)
-    _aim(batch.scene, walk, ray)
+    _aim(batch.scene, walk, ray, slabs_along(ray))
 
 
 @ti.func
@@ -218,7 +203,7 @@ def _choose(
     key = ti.select(is_open, key, _DONE)
     chosen = lowest_bit(opened) if ti.static(any_hit) else ti.cast(least(batch.walks, key), Int)
     chosen &= WIDTH - 1
-    fork.store_at("keys", batch.child, ti.select(batch.child == chosen, _DONE, key))
+    fork.store("keys", ti.select(batch.child == chosen, _DONE, key), batch.child)
     walk.store("top", level - ti.select(opened & (opened - 1), 0, 1))
     walk.store("current", fork.at("child", chosen) | ((opened - 1) >> 31))
 
@@ -229,8 +214,8 @@ def _fork(batch: _Batch, lane: Int, level: Int) -> Record:
 
 
 @ti.func
-def _aim(scene: SceneView, walk: Record, ray: Ref[Ray]) -> None:
-    slabs, shear = slabs_along(ray), shear_along(scene, ray)
+def _aim(scene: SceneView, walk: Record, ray: Ref[Ray], slabs: Slabs) -> None:
+    shear = shear_along(scene, ray)
     walk.store("near_first", slabs.near.first)
     walk.store("near_scale", slabs.near.scale)
     walk.store("near_shift", slabs.near.shift)

@@ -6,6 +6,7 @@ from pathtracer.backend.language import (
     Int,
     IntVector,
     Ref,
+    Static,
     Struct,
     Values,
     Vec3,
@@ -13,9 +14,9 @@ from pathtracer.backend.language import (
     ti,
 )
 from pathtracer.kernels.geometry.ray import ROUNDING, Ray
-from pathtracer.kernels.tables import Bundle, Record, SceneView
+from pathtracer.kernels.tables import Bundle, Record, SceneView, rolled
 from pathtracer.layout.geometry import NODE
-from pathtracer.layout.records import WIDTH
+from pathtracer.layout.records import NONE, WIDTH
 
 
 @ti.dataclass
@@ -62,30 +63,45 @@ def entered_boxes(
     return entered
 
 
+@ti.func
+def where_to_start(scene: SceneView, slabs: Ref[Slabs], limit: Float) -> Int:
+    """NONE if the ray enters no child of the root, the child if it enters one, else the root."""
+    root, start = Record(scene.nodes, NODE, scene.header.root >> 2), NONE
+    backwards = slabs.near.scale < 0
+    for lane in range(rolled(scene, WIDTH)):
+        low, high = root.lane("bounds", lane), root.lane("bounds", lane, 3)
+        near = _distance_bits(ti.select(backwards, high, low), slabs.near)
+        far = _distance_bits(ti.select(backwards, low, high), slabs.far)
+        if ti.max(near.max(), 0) <= ti.min(far.min(), ti.bit_cast(limit, Int)):
+            start = ti.select(start == NONE, root.at("child", lane), scene.header.root)
+    return start
+
+
 class _Planes(Bundle):
     """The three near or the three far planes of a node's boxes."""
 
     axes: list[Record]
-    scale: Vec3
-    shift: Vec3
+    side: Side
+
+    def at(self, lane: Int) -> Vec3:
+        return Vec3([axis.at("bounds", lane) for axis in self.axes])
 
 
 def open_side(scene: SceneView, address: Int, side: Side) -> _Planes:
     axes = [Record(scene.nodes, NODE, address + subscript(side.first, axis)) for axis in range(3)]
-    return _Planes(axes=axes, scale=side.scale, shift=side.shift)
+    return _Planes(axes=axes, side=side)
 
 
 @ti.func
 def test_box(near: _Planes, far: _Planes, lane: Int, limit: Float) -> Values[Bool, Int]:
     """Whether the ray enters it, and a sort key of where."""
-    enter = ti.max(_distance_bits(near, lane).max(), 0)
-    leave = ti.min(_distance_bits(far, lane).min(), ti.bit_cast(limit, Int))
+    enter = ti.max(_distance_bits(near.at(lane), near.side).max(), 0)
+    leave = ti.min(_distance_bits(far.at(lane), far.side).min(), ti.bit_cast(limit, Int))
     return enter <= leave, (enter & -WIDTH) | lane
 
 
 @ti.func
-def _distance_bits(side: _Planes, lane: Int) -> IntVector:
+def _distance_bits(planes: Vec3, side: Static[Side]) -> IntVector:
     """As integers, whose maximum needs no test for NaN. Negative ones misorder harmlessly."""
-    planes = Vec3([axis.at("bounds", lane) for axis in ti.static(side.axes)])
     distances = planes * side.scale - side.shift
     return ti.Vector([ti.bit_cast(distances[axis], Int) for axis in ti.static(range(3))])

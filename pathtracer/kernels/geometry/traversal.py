@@ -9,12 +9,12 @@ from pathtracer.backend.language import (
 )
 from pathtracer.kernels.geometry import batches
 from pathtracer.kernels.geometry.boxes import Slabs, entered_boxes, slabs_along
+from pathtracer.kernels.geometry.patches import visit_patches
 from pathtracer.kernels.geometry.ray import Hit, Ray, into_instance
 from pathtracer.kernels.geometry.triangles import shear_along
 from pathtracer.kernels.geometry.visits import (
     WAY_OUT,
     is_opaque,
-    visit_all_leaves,
     visit_leaf,
     visit_quadric,
 )
@@ -38,15 +38,20 @@ def blocker(scene: SceneView, ray: Ray, distance: Float) -> Hit:
 @ti.func
 def _trace(scene: SceneView, ray: Ref[Ray], limit: Float, any_hit: Static[bool]) -> Hit:
     hit = Hit(limit, NONE, 0, NONE)
-    if ti.static(scene.in_lanes and (scene.features.stack_size or not batches.tests_in_lanes())):
-        hit = batches.trace(scene, scene.batch, ray, limit, any_hit)
-    elif ti.static(scene.features.stack_size):
-        _walk_tree(scene, ray, hit, any_hit)
-    else:
-        visit_all_leaves(scene, shear_along(scene, ray), hit)
-    if ti.static(scene.features.quadrics and not scene.features.stack_size):
+    visit_patches(scene, ray, hit)
+    if ti.static(scene.features.quadrics):
         for index in range(scene.header.quadric_count):
             visit_quadric(scene, scene.header.first_quadric + index * words(QUADRIC), ray, hit)
+    if ti.static(scene.features.stack_size):
+        is_settled = False
+        if ti.static(any_hit):
+            if hit.primitive != NONE:
+                is_settled = is_opaque(scene, hit)
+        if not is_settled:
+            if ti.static(scene.in_lanes):
+                batches.walk_tree(scene, scene.batch, ray, hit, any_hit)
+            else:
+                _walk_tree(scene, ray, hit, any_hit)
     return hit
 
 

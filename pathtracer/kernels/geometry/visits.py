@@ -6,8 +6,8 @@ from pathtracer.kernels.geometry.ray import Hit, Ray
 from pathtracer.kernels.geometry.surface import surface_of
 from pathtracer.kernels.geometry.triangles import Shear, nearest_in_leaf
 from pathtracer.kernels.tables import Record, SceneView
-from pathtracer.layout.geometry import LEAF, QUADRIC, SURFACE, Child
-from pathtracer.layout.records import WIDTH, words
+from pathtracer.layout.geometry import QUADRIC, SURFACE, Child
+from pathtracer.layout.records import WIDTH
 
 WAY_OUT = int(Child.INSTANCE)  # of the current instance; no instance has address 0
 
@@ -21,12 +21,6 @@ def visit_leaf(scene: SceneView, address: Int, shear: Ref[Shear], hit: Ref[Hit])
     hit.distance = ti.bit_cast(ti.min(key, before), Float)
     hit.primitive ^= (hit.primitive ^ (address << 2 | Child.LEAF)) & nearer
     hit.lane ^= (hit.lane ^ (ti.cast(key, Int) & (WIDTH - 1))) & nearer
-
-
-@ti.func
-def visit_all_leaves(scene: SceneView, shear: Shear, hit: Ref[Hit]) -> None:
-    for index in range(scene.header.leaf_count):
-        visit_leaf(scene, index * words(LEAF), shear, hit)
 
 
 @ti.func

@@ -14,12 +14,12 @@ from pathtracer.layout.textures import TEXTURE
 @ti.func
 def sample(scene: SceneView, light: Record, position: Vec3, u: Vec2) -> LightSample:
     sky = Record(scene.records, SKY, light.primitive)
-    row, down = _invert(scene, sky.cumulative, sky.rows, u.x)
-    column, across = _invert(scene, _row_table(sky, row), sky.columns, u.y)
-    uv = Vec2((column + across) / sky.columns, (row + down) / sky.rows)
+    v, row, row_chance = _invert(scene, sky.cumulative, sky.rows, u.x)
+    turn, _, chance = _invert(scene, _row_table(sky, row), sky.columns, u.y)
+    uv = Vec2(turn, v)
     around, polar = circle(uv.x), circle(uv.y / 2)
     direction = Vec3(polar.y * around.y, polar.x, -polar.y * around.x) @ sky.to_local
-    pdf = _density(scene, sky, row, column, polar.y)
+    pdf = _density(sky, row_chance * chance, polar.y)
     return distant_sample(position, direction, light.emission * _texture(scene, sky, uv), pdf)
 
 
@@ -36,7 +36,8 @@ def along(scene: SceneView, light: Record, direction: Vec3) -> Values[Vec3, Floa
         radiance *= _texture(scene, sky, uv)
         row = ti.math.clamp(ti.cast(uv.y * sky.rows, Int), 0, sky.rows - 1)
         column = ti.math.clamp(ti.cast(uv.x * sky.columns, Int), 0, sky.columns - 1)
-        pdf = _density(scene, sky, row, column, sine)
+        chance = _step(scene, sky.cumulative + row) * _step(scene, _row_table(sky, row) + column)
+        pdf = _density(sky, chance, sine)
     return radiance, pdf
 
 
@@ -47,7 +48,7 @@ def _texture(scene: SceneView, sky: Record, uv: Vec2) -> Vec3:
 
 @ti.func
 def _row_table(sky: Record, row: Int) -> Int:
-    return sky.cumulative + sky.rows + 1 + row * (sky.columns + 1)
+    return sky.cumulative + 2 * (sky.rows + 1 + row * (sky.columns + 1))
 
 
 @ti.func
@@ -56,18 +57,23 @@ def _step(scene: SceneView, address: Int) -> Float:
 
 
 @ti.func
-def _density(scene: SceneView, sky: Record, row: Int, column: Int, sine: Float) -> Float:
-    chance = _step(scene, sky.cumulative + row) * _step(scene, _row_table(sky, row) + column)
+def _density(sky: Record, chance: Float, sine: Float) -> Float:
+    """Given the chance of the cell."""
     return chance * (sky.rows * sky.columns) / (2 * PI * PI * ti.max(sine, 1e-7))
 
 
 @ti.func
-def _invert(scene: SceneView, table: Int, count: Int, u: Float) -> Values[Int, Float]:
-    """The step of a cumulative table in which `u` falls, and how far through it."""
-    first = table
-    while count > 1:
-        half = count >> 1
-        first = ti.select(real(scene.texels, first + half) <= u, first + half, first)
-        count -= half
-    through = (u - real(scene.texels, first)) / ti.max(_step(scene, first), TINY)
-    return first - table, ti.min(through, BELOW_ONE)
+def _invert(scene: SceneView, table: Int, count: Int, u: Float) -> Values[Float, Int, Float]:
+    """Where `u` falls in a cumulative table, from 0 to 1; in which step; and that step's chance.
+
+    Cutpoints narrow the search (Chen and Asau 1974).
+    """
+    cutpoint = table + count + 1 + ti.min(ti.cast(u * count, Int), count - 1)
+    first, last = table + scene.texels[cutpoint], table + scene.texels[cutpoint + 1]
+    while first < last:
+        middle = last - ((last - first) >> 1)
+        is_beyond = real(scene.texels, middle) <= u
+        first, last = ti.select(is_beyond, middle, first), ti.select(is_beyond, last, middle - 1)
+    chance = _step(scene, first)
+    through = ti.math.clamp((u - real(scene.texels, first)) / ti.max(chance, TINY), 0.0, BELOW_ONE)
+    return (first - table + through) / count, first - table, chance

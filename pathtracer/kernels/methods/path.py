@@ -27,7 +27,7 @@ from pathtracer.kernels.guiding import guide, training
 from pathtracer.kernels.guiding.guide import VertexSampling
 from pathtracer.kernels.guiding.training import PathRecord
 from pathtracer.kernels.lights.common import LightSample, Receiver
-from pathtracer.kernels.maths import unit
+from pathtracer.kernels.maths import BELOW_ONE, unit
 from pathtracer.kernels.media import cross
 from pathtracer.kernels.sampler import Sampler, draw
 from pathtracer.kernels.shading import material_at, shading_frame
@@ -55,21 +55,20 @@ def trace_path(
     scene: SceneView, ray: Ray, sampler: Sampler, sample: Sample, path_record: PathRecord
 ) -> None:
     path = start_path(scene, ray)
-    while extend(scene, path, sampler, sample, path_record):
-        pass
+    point = SurfacePoint()
+    while arrive(scene, path, point, sampler, sample):  # E
+        if not scatter(scene, path, point, sampler, sample, path_record):  # K
+            break
 
 
 @ti.func
-def extend(
-    scene: SceneView, path: Ref[Path], sampler: Sampler, sample: Sample, path_record: PathRecord
+def arrive(
+    scene: SceneView, path: Ref[Path], point: Ref[SurfacePoint], sampler: Sampler, sample: Sample
 ) -> Bool:
-    """L = E + KL at the path's next vertex. Gives whether it goes on from there."""
+    """Follows the ray to the next `point`, and adds E. Gives whether K applies there."""
     point = next_vertex(scene, path.ray, path.bounces == 0, sampler, path.media, path.throughput)
     _emit(scene, path, point, sample)
-    goes_on = False
-    if point.surface != NONE and path.bounces != scene.frame.max_bounces:
-        goes_on = _scatter(scene, path, point, sampler, sample, path_record)
-    return goes_on
+    return point.surface != NONE and path.bounces != scene.frame.max_bounces
 
 
 @ti.func
@@ -87,7 +86,7 @@ def _emit(scene: SceneView, path: Ref[Path], point: Ref[SurfacePoint], sample: S
 
 
 @ti.func
-def _scatter(
+def scatter(
     scene: SceneView,
     path: Ref[Path],
     point: Ref[SurfacePoint],
@@ -114,7 +113,8 @@ def _scatter(
     path.receiver = lights.receiver_at(scene, point, bsdf, frame, sampling.light_chance)
 
     # ... straight from a light,
-    if u[5] < sampling.light_chance:
+    if u[0] < sampling.light_chance:
+        u[0] = ti.min(u[0] / sampling.light_chance, BELOW_ONE)
         light = lights.sample(scene, path.receiver, Vec2(u[0], u[1]), sampler)
         direct = _direct_light(scene, point, frame, bsdf, sampling, light, path.media)
         direct *= path.throughput
@@ -122,8 +122,9 @@ def _scatter(
         training.lit(scene, path_record, sampling, light, direct)
 
     # and from wherever the path goes next, if it survives Russian roulette.
-    goes_on = u[6] < sampling.survival
+    goes_on = u[2] < sampling.survival
     if goes_on:
+        u[2] = ti.min(u[2] / sampling.survival, BELOW_ONE)
         scattered, pdf_ratio = guide.scatter(scene, sampling, bsdf, frame, Vec3(u[2], u[3], u[4]))
         path.throughput *= scattered.weight / sampling.survival
         path.receiver.scatter_pdf = scattered.pdf

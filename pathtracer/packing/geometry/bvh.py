@@ -6,11 +6,13 @@ import numpy as np
 
 from pathtracer.layout.geometry import LEAF, NODE, Child
 from pathtracer.layout.records import NONE, WIDTH, words
+from pathtracer.packing.geometry.patches import join_patches
 from pathtracer.packing.geometry.tree import build_tree
 from pathtracer.packing.table_builder import TableBuilder
 from pathtracer.scene.values import Array
 
 _FAR = 1e18  # times the largest reciprocal of a direction, still finite in float32
+_INSIDE_OUT = np.array([[_FAR], [-_FAR]], np.float32)  # a box that no ray enters
 _LEAVES_AT_ONCE = 4096  # keeps the temporaries in the cache
 
 
@@ -35,34 +37,37 @@ class Soup:
         columns = zip(*(vars(soup).values() for soup in [empty, *soups]), strict=True)
         return cls(*map(np.concatenate, columns))
 
+    def split(self, chosen: Array) -> tuple["Soup", "Soup"]:
+        """Those at the indices, and the rest. This soup is spoilt, to spare copying the rest."""
+        columns, kept = vars(self).values(), len(self) - len(chosen)
+        taken = Soup(*(column[chosen] for column in columns))
+        gaps, fillers = chosen[chosen < kept], np.setdiff1d(np.arange(kept, len(self)), chosen)
+        for column in columns:
+            column[gaps] = column[fillers]
+        return taken, Soup(*(column[:kept] for column in columns))
+
 
 def triangle_boxes(corners: Array) -> Array:
     a, b, c = corners.transpose(1, 0, 2)
     return np.stack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)], axis=1)
 
 
-def pack_list(
-    soup: Soup, others: dict[int, Array], nodes: TableBuilder, leaves: TableBuilder
-) -> tuple[int, int]:
-    """Packs a few leaves to be tested in turn. Gives a root over them, and their number.
-
-    The root is for a kernel that walks trees. Its boxes hold everything, so the order is the same.
-    """
-    first = np.arange(0, len(soup), WIDTH)
-    counts = np.minimum(len(soup) - first, WIDTH)
-    addresses = _pack_leaves(soup, np.arange(len(soup)), first, counts, leaves)
-    children = [*(addresses << 2 | Child.LEAF), *others]
-    root, record = nodes.allocate(NODE, 1)
-    record["child"][0, : len(children)] = children
-    high = np.where(np.arange(WIDTH) < len(children), _FAR, -_FAR)
-    record["bounds"][0, 0], record["bounds"][0, 1] = -high, high
-    return root << 2 | Child.NODE, len(first)
+def pack_patches(soup: Soup, leaves: TableBuilder) -> Array:
+    """Gives the PATCH records. Their leaves have to be the first in the table."""
+    patches, halves = join_patches(soup.corners)
+    items = np.append(halves, np.full(-halves.size % WIDTH, NONE)).reshape(-1, WIDTH)
+    _fill_leaves(leaves.allocate(LEAF, len(items))[1], soup, items, items != NONE)
+    return patches
 
 
 def pack_bvh(
     soup: Soup, others: dict[int, Array], nodes: TableBuilder, leaves: TableBuilder
 ) -> tuple[int, int]:
     """The reference to the root, and the stack size. `others` maps references to their boxes."""
+    if not len(soup) and not others:
+        root, record = nodes.allocate(NODE, 1)
+        record["bounds"] = _INSIDE_OUT[..., None]
+        return root << 2 | Child.NODE, 0
     other_boxes = np.array(list(others.values()), np.float32).reshape(-1, 2, 3)
     margin = np.abs(other_boxes).max(axis=(1, 2), keepdims=True) * np.float32(2**-20)
     other_boxes += margin * np.array([[-1], [1]], np.float32)
@@ -78,8 +83,7 @@ def pack_bvh(
     child[is_leaf] = addresses << 2 | Child.LEAF
     child[is_other] = np.array(list(others), int)[item[is_other] - len(soup)]
     records["child"] = child
-    inside_out = np.array([[_FAR], [-_FAR]], np.float32)
-    bounds = np.where((tree.count > 0)[..., None, None], tree.bounds, inside_out)
+    bounds = np.where((tree.count > 0)[..., None, None], tree.bounds, _INSIDE_OUT)
     records["bounds"] = bounds.transpose(0, 2, 3, 1)
     return root << 2 | Child.NODE, tree.stack_size
 
@@ -92,10 +96,11 @@ def _pack_leaves(
     for start in range(0, len(first), _LEAVES_AT_ONCE):
         part = slice(start, start + _LEAVES_AT_ONCE)
         used = lanes < count[part, None]
-        items = order[first[part, None] + lanes * used]
-        records["corners"][part] = soup.corners.take(items, axis=0).transpose(0, 2, 3, 1)
-        normals = soup.normals.take(items, axis=0) * used[..., None]
-        records["normal"][part] = normals.transpose(0, 2, 1)
-        records["triangle"][part] = soup.triangles[items]
-        records["surface"][part] = soup.surfaces[items]
+        _fill_leaves(records[part], soup, order[first[part, None] + lanes * used], used)
     return address + np.arange(len(first)) * words(LEAF)
+
+
+def _fill_leaves(records: Array, soup: Soup, items: Array, used: Array) -> None:
+    records["corners"] = soup.corners.take(items, axis=0).transpose(0, 2, 3, 1)
+    records["normal"] = (soup.normals.take(items, axis=0) * used[..., None]).transpose(0, 2, 1)
+    records["triangle"], records["surface"] = soup.triangles[items], soup.surfaces[items]

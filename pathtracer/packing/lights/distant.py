@@ -47,7 +47,7 @@ def pack_distant(
         sky["to_local"] = (left @ right).T
         weights = _cell_weights(source)
         sky["rows"], sky["columns"] = weights.shape
-        tables = [_cumulative(weights.sum(axis=1)), _cumulative(weights).ravel()]
+        tables = [_tables(weights.sum(axis=1)[None]), _tables(weights)]
         sky["cumulative"] = textures.texels.add(np.concatenate(tables))
         powers[index] = weights.mean() * 2 * np.pi**2
     if powers.any():
@@ -89,6 +89,13 @@ def _cell_weights(source: Environment) -> Array:
     return np.asarray(np.maximum(cells - even, cells / 8) * sines)
 
 
-def _cumulative(weights: Array) -> Array:
-    sums = np.cumsum(weights + 1e-30, axis=-1, dtype=np.float64)
-    return np.insert(sums / sums[..., -1:], 0, 0, axis=-1).astype(np.float32)
+def _tables(weights: Array) -> Array:
+    """For each row, as SKY describes them."""
+    rows, count = weights.shape
+    sums = np.cumsum(weights + 1e-30, axis=1, dtype=np.float64)
+    cumulative = np.insert(sums / sums[:, -1:], 0, 0, axis=1).astype(np.float32)
+    # Rounded as kernels round, so that no step lies outside the cutpoints about it.
+    places = (cumulative[:, 1:-1] * np.float32(count)).astype(int).clip(max=count - 1) + 1
+    places += (count + 1) * np.arange(rows)[:, None]
+    begun = np.bincount(places.ravel(), minlength=rows * (count + 1)).reshape(rows, -1)
+    return np.hstack([cumulative.view(np.int32), begun.cumsum(axis=1, dtype=np.int32)]).ravel()
