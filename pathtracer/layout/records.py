@@ -7,7 +7,7 @@ import numpy as np
 Layout = np.dtype[Any]
 WIDTH = 8  # children of a tree node, and triangles of a leaf: one AVX register
 NONE = -1
-SPARE_WORDS = 3  # end each table, since a CPU's lanes fetch four words at a time
+SPARE_WORDS = 15  # end each table, since a CPU's lanes fetch up to sixteen words at a time
 MOST_WORDS = 2**29  # in a table; a reference needs two more bits and a sign
 INT, FLOAT, VEC2, VEC3, MAT3 = "i4", "f4", "(2,)f4", "(3,)f4", "(3,3)f4"
 VEC4, MAT23, MAT32, MAT34 = "(4,)f4", "(2,3)f4", "(3,2)f4", "(3,4)f4"

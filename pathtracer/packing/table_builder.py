@@ -49,11 +49,8 @@ class TableBuilder:
     def finish(self) -> Array:
         blocks, self._blocks = self._blocks, []
         table, self._allocated = self._allocated, aligned_words(0)
-        if (
-            blocks
-            and table.size == self._size + SPARE_WORDS
-            and np.may_share_memory(table, blocks[-1][1])
-        ):
+        is_in_place = blocks and np.may_share_memory(table, blocks[-1][1])
+        if is_in_place and table.size == self._size + SPARE_WORDS:
             blocks.pop()
         else:
             table = aligned_words(self._size + SPARE_WORDS)

@@ -30,7 +30,7 @@ _LOOP = re.compile(r"^define \w+ @\w+_(\d+)_range_for\(.*?(@function_body[.\d]*)
 
 
 def widen(module: str, width: int, processor: str = "") -> str:
-    """`width` is a power of two from 4 to 32. `processor` replaces the one at hand."""
+    """`width` is a power of two from 8 to 32. `processor` replaces the one at hand."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 10_000))  # as deep as blocks dominate
     try:
         return _widen(module, width, processor)
@@ -71,7 +71,7 @@ def _write_thread(out: Writer, program: Program, tasks: list[str]) -> None:
     calls = [o for block in program.blocks for o in block.operations if o.opcode == "task"]
     private = {*program.arrays, *(call.detail[0].table for call in calls)}
     mark_varying(program, flow, lasts, private)
-    Control(out, Memory(out, program, private, tasks), flow, lasts).write()
+    Control(out, Memory(out, program, flow, private, tasks), flow, lasts).write()
 
 
 def _function(module: str, name: str) -> re.Match[str]:

@@ -1,27 +1,50 @@
-"""Fetching up to four adjacent words for each lane, as a vector for each word.
+"""Fetching adjacent words for each lane, as a vector for each word.
 
-A processor's own gather takes as long for one word, and on some far longer. The work is done by
-functions, since the size of a kernel's code limits its speed.
+A processor's own gather takes as long for one word as this does for four, and on some far longer.
+The work is done by functions, since the size of a kernel's code limits its speed.
 """
+
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from pathtracer.backend.lanes.program import Place
 from pathtracer.backend.lanes.writer import Writer
 
-MOST_WORDS = 4
+GROUP, MOST_WORDS = 4, 16  # one group comes back in registers, and more in memory
 _GATHERS_FROM = 16  # lanes; processors with narrower registers gather slowly, or not at all
+Column = Callable[[], str]
+"""Gives a word's vector where it is needed, so that no register has to hold it until then."""
 
 
-def fetch(out: Writer, start: Place, indices: str, mask: str, count: int) -> list[str]:
+def fetch(out: Writer, start: Place, indices: str, mask: str, count: int) -> list[Column]:
     name, vector = f"lanes.fetch{count}", out.vector("i32")
     indices = out.let(f"add {vector} {indices}, {out.splat('i32', start.word)}")
     if count == 1 and out.width >= _GATHERS_FROM:
-        return [_gather(out, start.table, indices, mask)]
-    result = "{" + ", ".join([vector] * count) + "}"
+        return [partial(str, _gather(out, start.table, indices, mask))]
     if name not in out.globals:
-        out.globals |= _definitions(Writer(out.width), name, count, result)
+        out.globals |= _definitions(Writer(out.width), name, count)
+    result = _result_type(out, count)
     arguments = f"i32* %{start.table}, {vector} {indices}, i{out.width} {out.packed(mask)}"
-    words = out.let(f"call fastcc {result} @{name}({arguments})")
-    return [out.let(f"extractvalue {result} {words}, {word}") for word in range(count)]
+    if count <= GROUP:
+        words = out.let(f"call fastcc {result} @{name}({arguments})")
+        return [partial(out.let, f"extractvalue {result} {words}, {k}") for k in range(count)]
+    rows = "%" + out.new_name()
+    out.entry.append(f"{rows} = alloca {vector}, i32 {count}")
+    out.do(f"call fastcc void @{name}({arguments}, {vector}* {rows})")
+
+    def load(word: int) -> str:
+        return out.let(f"load {vector}, {vector}* {_row(out, rows, word)}")
+
+    return [partial(load, word) for word in range(count)]
+
+
+def _result_type(out: Writer, count: int) -> str:
+    return "{" + ", ".join([out.vector("i32")] * count) + "}" if count <= GROUP else "void"
+
+
+def _row(out: Writer, rows: str, word: int) -> str:
+    vector = out.vector("i32")
+    return out.let(f"getelementptr {vector}, {vector}* {rows}, i32 {word}")
 
 
 def _gather(out: Writer, table: str, indices: str, mask: str) -> str:
@@ -33,13 +56,16 @@ def _gather(out: Writer, table: str, indices: str, mask: str) -> str:
     )
 
 
-def _definitions(out: Writer, name: str, count: int, result: str) -> dict[str, str]:
-    vector = out.vector("i32")
+def _definitions(out: Writer, name: str, count: int) -> dict[str, str]:
+    vector, result = out.vector("i32"), _result_type(out, count)
 
     def give(columns: list[str]) -> None:
-        value = "undef"
+        value = "undef" if count <= GROUP else ""
         for word, column in enumerate(columns):
-            value = out.let(f"insertvalue {result} {value}, {vector} {column}, {word}")
+            if value:
+                value = out.let(f"insertvalue {result} {value}, {vector} {column}, {word}")
+            else:
+                out.do(f"store {vector} {column}, {vector}* {_row(out, '%rows', word)}")
         out.do(f"ret {result} {value}")
 
     mask = out.let(f"bitcast i{out.width} %bits to {out.mask_type}")
@@ -51,23 +77,32 @@ def _definitions(out: Writer, name: str, count: int, result: str) -> dict[str, s
     pointers = [out.pointer(Place("table", word), first, "i32") for word in range(count)]
     give([out.splat("i32", out.let(f"load i32, i32* {pointer}")) for pointer in pointers])
     out.begin_block("apart")
-    give(_transposed(out, _records(out, indices, count), count))
+    size = min(count, GROUP)
+    groups = zip(*(_groups(out, index, count) for index in _apart(out, indices)), strict=True)
+    give([column for group in groups for column in _transposed(out, list(group), size)])
     parameters = f"i32* %table, {vector} %indices, i{out.width} %bits"
+    parameters += f", {vector}* noalias %rows" * (count > GROUP)
     head = f"define internal fastcc {result} @{name}({parameters}) nounwind {{"
     return out.globals | {name: "\n".join([head, *out.entry, *out.lines, "}"])}
 
 
-def _records(out: Writer, indices: str, count: int) -> list[str]:
-    """Each lane's words, as a vector of four."""
-    vector, record, row = out.vector("i32"), f"<{count} x i32>", out.row(0, "i32")
+def _apart(out: Writer, indices: str) -> Iterator[str]:
+    vector, row = out.vector("i32"), out.row(0, "i32")
     out.do(f"store volatile {vector} {indices}, {vector}* {row}")  # extracting would be slower
-    records = []
     for lane in range(out.width):
         slot = out.let(f"getelementptr {vector}, {vector}* {row}, i32 0, i32 {lane}")
-        pointer = out.pointer(Place("table", 0), out.let(f"load volatile i32, i32* {slot}"), record)
-        words = out.let(f"load {record}, {record}* {pointer}, align 4")
-        records.append(_shuffle(out, count, words, "undef", [min(k, count) for k in range(4)]))
-    return records
+        yield out.let(f"load volatile i32, i32* {slot}")
+
+
+def _groups(out: Writer, index: str, count: int) -> list[str]:
+    """One lane's words, as vectors of four."""
+    size, groups = min(count, GROUP), []
+    for first in range(0, count, GROUP):
+        kind = f"<{size} x i32>"
+        pointer = out.pointer(Place("table", first), index, kind)
+        words = out.let(f"load {kind}, {kind}* {pointer}, align 4")
+        groups.append(_shuffle(out, size, words, "undef", [min(k, size) for k in range(GROUP)]))
+    return groups
 
 
 def _transposed(out: Writer, records: list[str], count: int) -> list[str]:

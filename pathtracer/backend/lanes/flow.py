@@ -45,6 +45,9 @@ class Flow:
                 for block in self.loops[header]:
                     self.nest[block].append(header)
 
+    def dominates(self, first: Block, second: Block | None) -> bool:
+        return second is not None and self._common_dominator([first, second]) is first
+
     def entries(self, block: Block) -> list[Block]:
         return [source for source in self.sources[block] if self.rank[source] < self.rank[block]]
 

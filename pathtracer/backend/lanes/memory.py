@@ -2,24 +2,29 @@
 
 A private table has a copy for each lane, with word k of lane l at k * width + l. The others are
 shared. Lanes must not rely on the order in which they write those, except by atomic operations.
-A shared table that is only read may be read up to three words beyond its last record.
+A shared table that is only read may be read up to fifteen words beyond its last record.
 """
 
 from collections import defaultdict
 
 from pathtracer.backend.lanes.addresses import known_low_bits
-from pathtracer.backend.lanes.fetch import MOST_WORDS, fetch
+from pathtracer.backend.lanes.fetch import GROUP, MOST_WORDS, Column, fetch
+from pathtracer.backend.lanes.flow import Flow
 from pathtracer.backend.lanes.program import Block, Operation, Place, Program
 from pathtracer.backend.lanes.writer import Writer
 
+_WIDEST_GAP = 7  # words; beyond it a fetch of their own is cheaper
 _FEW_ROWS = 12  # up to here, comparing with each index beats going lane by lane
 
 
 class Memory:
-    def __init__(self, out: Writer, program: Program, private: set[str], tasks: list[str]) -> None:
+    def __init__(
+        self, out: Writer, program: Program, flow: Flow, private: set[str], tasks: list[str]
+    ) -> None:
+        self._flow = flow
         self._out, self._program, self._private, self._tasks = out, program, private, tasks
         self._block, self._mask = Block(), ""
-        self._fresh: dict[tuple[Operation, Place], str] = {}  # of tables that are written
+        self._fresh: dict[tuple[Operation, Place], Column] = {}  # of tables that are written
         self._stores: list[Operation] = []  # to one record, which wait to share a loop
         self._loads: dict[tuple[str, Operation], list[Operation]] = defaultdict(list)
         for operation in (o for block in program.blocks for o in block.operations):
@@ -48,7 +53,7 @@ class Memory:
             known.update(
                 {(index, Place(place.table, w)): c for w, c in zip(words, columns, strict=True)}
             )
-        return self._from_words(known[index, place], kind)
+        return self._from_words(known[index, place](), kind)
 
     def store(self, operation: Operation) -> str:
         place, (index, value, condition) = operation.detail, operation.operands
@@ -96,23 +101,26 @@ class Memory:
     # Shared tables
 
     def _words_to_fetch(self, load: Operation) -> range:
-        """With the neighbours that other loads want."""
+        """With the neighbours that loads further on want."""
         (table, word), (index,) = load.detail, load.operands
-        missing = {
-            other: other.detail.word
+        is_written = table in self._program.written  # and so has no spare words, and may change
+        wanted = {
+            other.detail.word
             for other in self._loads[table, index]
             if (index, other.detail) not in self._out.known
+            and (other.block is self._block or not is_written)
+            and self._flow.dominates(self._block, other.block)
         }
-        here = [w for other, w in missing.items() if other.block is self._block]
-        first = min(here)
-        while word >= first + MOST_WORDS:
-            first = min(w for w in here if w >= first + MOST_WORDS)
-        if table in self._program.written:  # which has no spare words
-            return range(first, max(w for w in here if w < first + MOST_WORDS) + 1)
-        is_alone = not any(first < w < first + MOST_WORDS for w in missing.values())
-        return range(first, first + (1 if is_alone else MOST_WORDS))
+        first = last = word
+        for other in sorted(wanted, key=lambda other: abs(other - word)):
+            low, high = min(first, other), max(last, other)
+            is_near = high - low < last - first + _WIDEST_GAP
+            if is_near and high - low < (GROUP if is_written else MOST_WORDS):
+                first, last = low, high
+        count = last - first + 1
+        return range(first, first + (count if is_written or count == 1 else count + -count % GROUP))
 
-    def _fetch(self, table: str, indices: str, words: range) -> list[str]:
+    def _fetch(self, table: str, indices: str, words: range) -> list[Column]:
         return fetch(self._out, Place(table, words.start), indices, self._mask, len(words))
 
     def _from_words(self, words: str, kind: str) -> str:
@@ -146,9 +154,11 @@ class Memory:
             for row, is_meant in rows[1:]:
                 value = out.select(is_meant, kind, self._load_row(row, kind), value)
             return value
-        start = place.word * out.width
-        (words,) = self._fetch(place.table, self._interleaved(index), range(start, start + 1))
-        return self._from_words(words, kind)
+        answers = out.row(1, kind)
+        with out.each_value(self._mask, out.lanes(index)) as (word, lanes):
+            row = self._load_row(self._row_at(place, word, out.vector(kind)), kind)
+            self._store_row(answers, kind, row, lanes)
+        return self._load_row(answers, kind)
 
     def _store_private(self, place: Place, index: Operation, value: Operation, mask: str) -> None:
         out, kind, values = self._out, value.type, self._out.lanes(value)
@@ -161,15 +171,14 @@ class Memory:
                 )
         else:
             with out.each_value(mask, out.lanes(index)) as (word, lanes):
-                start = out.let(f"mul i32 {word}, {out.width}")
-                row = out.pointer(
-                    Place(place.table, place.word * out.width), start, out.vector(kind)
-                )
-                self._store_row(row, kind, values, lanes)
+                self._store_row(self._row_at(place, word, out.vector(kind)), kind, values, lanes)
 
     def _row(self, place: Place, index: Operation | None, kind: str) -> str:
+        return self._row_at(place, self._out.scalar(index) if index else "0", kind)
+
+    def _row_at(self, place: Place, word: str, kind: str) -> str:
         out = self._out
-        start = out.let(f"mul i32 {out.scalar(index)}, {out.width}") if index else "0"
+        start = out.let(f"mul i32 {word}, {out.width}")
         return out.pointer(Place(place.table, place.word * out.width), start, kind)
 
     def _candidate_rows(self, place: Place, index: Operation, kind: str) -> list[tuple[str, str]]:
@@ -187,11 +196,6 @@ class Memory:
             )
             for word in words
         ]
-
-    def _interleaved(self, index: Operation) -> str:
-        out, vector = self._out, self._out.vector("i32")
-        starts = out.let(f"mul {vector} {out.lanes(index)}, {out.splat('i32', out.width)}")
-        return out.let(f"add {vector} {starts}, {out.indices()}")
 
     def _load_row(self, row: str, kind: str) -> str:
         vector = self._out.vector(kind)

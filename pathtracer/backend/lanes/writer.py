@@ -21,7 +21,7 @@ class Writer:
         """What the module has to declare or define, by name."""
         self.label = "entry"
         self.names: dict[Operation, str] = {}
-        self.known: ChainMap[Any, str] = ChainMap()
+        self.known: ChainMap[Any, Any] = ChainMap()
         """What is at hand here, so need not be computed again."""
         self.mask_type = self.vector("i1")
         self._numbers = count()
@@ -61,7 +61,7 @@ class Writer:
         """For what depends on nothing but its text."""
         if text not in self.known:
             self.known[text] = self.let(text)
-        return self.known[text]
+        return str(self.known[text])
 
     def begin_block(self, label: str) -> None:
         self.label = label

@@ -97,7 +97,8 @@ def weighs_gloss(features: Features) -> bool:
 def _importance(scene: SceneView, node: Record, receiver: Ref[Receiver]) -> Vector:
     importance = ti.Vector.zero(Float, WIDTH)
     if ti.static(scene.in_lanes) and node.address == scene.header.light_root:  # read once for all
-        root = Record(scene.records, LIGHT_NODE, scene.header.light_root)
+        # Without the zero, LLVM would see that the branches do the same, and merge them.
+        root = Record(scene.records, LIGHT_NODE, scene.header.light_root + scene.header.zero)
         importance = _weigh_children(scene, root, receiver)
     else:
         importance = _weigh_children(scene, node, receiver)
