@@ -6,7 +6,7 @@ from pathtracer.kernels.guiding.allocation import (
     measure_pixels,
     pool_errors,
     sum_allocated,
-    sum_brightness,
+    sum_pilot,
 )
 from pathtracer.kernels.plans import extend_plans, plan_launch
 from pathtracer.kernels.resolve import carry, count_column, resolve, sum_noise
@@ -22,6 +22,6 @@ __all__ = [
     "resolve",
     "sum_allocated",
     "sum_blocks",
-    "sum_brightness",
     "sum_noise",
+    "sum_pilot",
 ]

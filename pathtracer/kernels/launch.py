@@ -49,7 +49,7 @@ def render_samples(
         if ti.static(on_gpu()):
             first += path - plan.paths_before
             end = ti.min(first + 1, end)
-        path_record = training.open_path_record(tallies, plan, pixel)
+        path_record = training.open_path_record(scene, tallies, plan, pixel)
         for index in range(first, end):
             sampler = start_sampler(scene.frame, pixel, index)
             sample = begin_sample(scene, film, slot)

@@ -4,7 +4,7 @@ from pathtracer.backend.language import Float, Int, Ref, Table, Uint, Void, ti
 from pathtracer.kernels.blocks import block_count, block_end, short_work
 from pathtracer.kernels.tables import Record
 from pathtracer.layout.blocks import MOST_BLOCKS
-from pathtracer.layout.guiding import PIXEL_PLAN
+from pathtracer.layout.guiding import PIXEL_PLAN, UNKNOWN_MEAN
 from pathtracer.layout.records import words
 
 
@@ -21,6 +21,8 @@ def extend_plans(plans: Table, pixels: Int, gain: Int, importance: Float) -> Voi
         plan.store("taken", plan.goal)
         plan.store("goal", plan.goal + gain)
         plan.store("importance", importance)
+        plan.store("vertices", 0)
+        plan.store("earlier_mean", UNKNOWN_MEAN)
         for word in ti.static(range(4)):
             plan.store("moments", 0, word)
 

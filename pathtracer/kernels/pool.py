@@ -72,7 +72,7 @@ def render_in_lanes(
             features, tables, frame, guide, batches.open_batch(features, walks, thread)
         )
         plan = Record(local_array(words(PIXEL_PLAN), Int), PIXEL_PLAN, 0)  # the lane's own copy
-        path_record = training.open_path_record(tallies, plan, 0)
+        path_record = training.open_path_record(scene, tallies, plan, 0, thread)
         sampler, sample = start_sampler(scene.frame, 0, 0), begin_sample(scene, film, 0, holds=True)
         path, point = start_path(scene, Ray()), SurfacePoint()
         taken, index, end, state = -1, 0, 0, _IDLE
@@ -117,6 +117,7 @@ def _hold(plans: Ref[Table], slot: Int, plan: Record, sample: Sample) -> Values[
     hold_pixel(sample, slot)
     stored = plan_of(plans, slot)
     plan.store("moments", stored.moments)
+    plan.store("vertices", stored.vertices)
     plan.store("importance", stored.importance)
     return stored.first, stored.end
 
@@ -124,7 +125,9 @@ def _hold(plans: Ref[Table], slot: Int, plan: Record, sample: Sample) -> Values[
 @ti.func
 def _release(plans: Ref[Table], slot: Int, plan: Record, sample: Sample) -> None:
     release_pixel(sample)
-    plan_of(plans, slot).store("moments", plan.moments)
+    stored = plan_of(plans, slot)
+    stored.store("moments", plan.moments)
+    stored.store("vertices", plan.vertices)
 
 
 @ti.func

@@ -9,6 +9,8 @@ from pathtracer.layout.records import FLOAT, INT, record
 
 PIXEL_PLAN = record(
     moments="(4,)i4",  # the sums of its samples' brightness and of the square
+    vertices=INT,  # at which its paths have scattered in this epoch
+    earlier_mean=FLOAT,  # of the brightness, before this epoch; negative if unknown
     taken=INT,  # its samples at the start of the epoch,
     goal=INT,  # and at the end
     importance=FLOAT,  # of radiance in this pixel: one over a sample's typical error
@@ -16,9 +18,16 @@ PIXEL_PLAN = record(
     end=INT,
     paths_before=INT,  # in all earlier pixels of the launch
 )
+UNKNOWN_MEAN = -1.0
 PILOT_SPP = 1
 MOMENT_UNIT = 2**16
 LARGEST_MOMENT = 2**14
+
+
+class PilotFigure(IntEnum):
+    BRIGHTNESS = 0
+    VERTICES = 1
+    SPECKLE = 2  # how much a pixel differs from the next, from 0 to 1
 
 
 class Stage(IntEnum):
@@ -48,4 +57,5 @@ GUIDE_CELL = record(
 TALLY_IMPORTANCE, TALLY_LIGHT, TALLY_CONTRIBUTION, TALLY_BINS = range(4)
 TALLY_SIZE = TALLY_BINS + GUIDE_SIDE**2
 TALLY_UNIT = 2**16
+MOST_TALLY_COPIES = 8  # a CPU's threads would be slowed by adding to the same sums
 PILOT_VERTICES = 6  # of a path; each is three tallies' room for a position and a normal

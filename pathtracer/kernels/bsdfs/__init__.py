@@ -2,7 +2,7 @@
 
 A lobe is a module, registered in NON_DELTA or in DELTA. Each has
 
-- `albedo(scene, lobe, wo)`: roughly how much it scatters. Lobes are sampled in proportion.
+- `albedo(scene, lobe, wo)`: roughly how much it scatters. Lobes are sampled by its square root.
 
 A non-delta lobe also has
 
@@ -94,6 +94,7 @@ def load(scene: SceneView, material: Record, wo: Vec3, smooth_normal: Vec3) -> B
                 for kind, model in ti.static(_used(scene, _LOBES)):
                     if lobe.kind == kind:
                         chances[index] = mean(lobe.weight) * model.albedo(scene, lobe, wo)
+                chances[index] = ti.sqrt(chances[index])  # a faint lobe may face a bright light
                 total += chances[index]
             chances *= 1 / total
     return bsdf

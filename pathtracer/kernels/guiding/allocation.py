@@ -9,18 +9,29 @@ from pathtracer.kernels.blocks import block_count, block_end, short_work
 from pathtracer.kernels.plans import plan_of
 from pathtracer.kernels.sampler import to_unit_interval
 from pathtracer.kernels.tables import Record
-from pathtracer.layout.guiding import MOMENT_UNIT, PILOT_SPP
+from pathtracer.layout.guiding import MOMENT_UNIT, PILOT_SPP, PilotFigure
 
 _NEAR_WEIGHT, _WIDE_RADIUS = 0.6, 4  # near neighbours see edges; far ones have seen rare paths
-_EXPONENT = 0x7F800000
+_CAMERA_RAY_COST = 0.3  # in vertices
+_DROPPED_BITS = 21  # of a float's 23, which leaves four counts to each power of two
 
 
 @ti.kernel
-def sum_brightness(plans: Table, figures: FloatTable, count: Int, size: Int) -> Void:
+def sum_pilot(
+    plans: Table, wanted: Int, dark: Float, figures: FloatTable, count: Int, size: Int
+) -> Void:
+    """`wanted` is a PilotFigure."""
     for block in range(block_count(count, size)):
         total = 0.0
         for slot in range(block * size, block_end(block, count, size)):
-            total += _moment(plan_of(plans, slot), 0)
+            plan = plan_of(plans, slot)
+            figure = _moment(plan, 0)
+            if wanted == PilotFigure.VERTICES:
+                figure = ti.cast(plan.vertices, Float)
+            elif wanted == PilotFigure.SPECKLE:
+                other = _moment(plan_of(plans, ti.min(slot + 1, count - 1)), 0)
+                figure = (figure - other) ** 2 / (figure * figure + other * other + dark)
+            total += figure
         figures[block] = total
 
 
@@ -31,27 +42,44 @@ def measure_pixels(
     pixels: Int,
     variances: FloatTable,
     levels: FloatTable,
+    costs: FloatTable,
     dark: Float,
 ) -> Void:
-    """The relative variance of one sample, and what that is relative to."""
+    """The relative variance of one sample, what that is relative to, and the sample's cost."""
     ti.loop_config(block_dim=short_work())
     for slot in range(pixels):
         plan = plan_of(plans, slot)
-        count = ti.cast(plan.goal - PILOT_SPP, Float)
-        mean, square = _moment(plan, 0) / count, _moment(plan, 1) / count
+        count, latest = ti.cast(plan.goal - PILOT_SPP, Float), plan.goal - plan.taken
+        mean, square = _mean(plan), _moment(plan, 1) / count
         variance = ti.max(square - mean * mean, 0.0) * (count / (count - 1))
+        if plan.earlier_mean >= 0:
+            # How far the mean has moved shows only the noise that stratifying leaves.
+            moved = (mean - plan.earlier_mean) ** 2 * count * ((count - latest) / latest)
+            variance = (variance + 2 * moved) / 3
         variances[first_pixel + slot] = variance / (mean * mean + dark)
         levels[first_pixel + slot] = ti.sqrt(mean * mean + dark)
+        costs[first_pixel + slot] = _CAMERA_RAY_COST + ti.cast(plan.vertices, Uint) / latest
 
 
 @ti.kernel
-def pool_errors(variances: FloatTable, errors: FloatTable, width: Int, height: Int) -> Void:
-    """The relative error to expect of one sample."""
+def pool_errors(
+    variances: FloatTable,
+    costs: FloatTable,
+    errors: FloatTable,
+    priorities: FloatTable,
+    width: Int,
+    height: Int,
+) -> Void:
+    """The relative error to expect of one sample, and that over the root of its cost.
+
+    Counts in proportion to the second leave the least variance for a given time.
+    """
     ti.loop_config(block_dim=short_work())
     for pixel in range(width * height):
         near = _around(variances, pixel, width, height, 1)
         wide = _around(variances, pixel, width, height, _WIDE_RADIUS)
         errors[pixel] = ti.sqrt(_NEAR_WEIGHT * near + (1 - _NEAR_WEIGHT) * wide + 1e-12)
+        priorities[pixel] = errors[pixel] / ti.sqrt(_around(costs, pixel, width, height, 1))
 
 
 @ti.kernel
@@ -60,7 +88,7 @@ def sum_allocated(
     first_pixel: Int,
     first_slot: Int,
     stride: Int,
-    errors: FloatTable,
+    priorities: FloatTable,
     scale: Float,
     least: Int,
     most: Int,
@@ -74,7 +102,7 @@ def sum_allocated(
         for item in range(block * size, block_end(block, count, size)):
             slot = first_slot + item * stride
             taken = plan_of(plans, slot).goal
-            total += _goal(errors, first_pixel + slot, taken, scale, least, most)
+            total += _goal(priorities, first_pixel + slot, taken, scale, least, most)
         figures[block] = total
 
 
@@ -83,7 +111,7 @@ def allocate(
     plans: Table,
     first_pixel: Int,
     pixels: Int,
-    errors: FloatTable,
+    priorities: FloatTable,
     scale: Float,
     least: Int,
     most: Int,
@@ -97,8 +125,10 @@ def allocate(
     ti.loop_config(block_dim=short_work())
     for slot in range(pixels):
         plan, pixel = plan_of(plans, slot), first_pixel + slot
-        goal = _goal(errors, pixel, plan.goal, scale, least, most)
+        goal = _goal(priorities, pixel, plan.goal, scale, least, most)
         level = ti.max(_around(levels, pixel, width, height, 1), ti.sqrt(dark))
+        plan.store("earlier_mean", _mean(plan))
+        plan.store("vertices", 0)
         plan.store("taken", plan.goal)
         plan.store("goal", goal)
         plan.store("importance", importance / (goal * level))  # more samples need each one less
@@ -106,15 +136,19 @@ def allocate(
 
 @ti.func
 def _goal(
-    errors: Ref[FloatTable], pixel: Int, taken: Int, scale: Float, least: Int, most: Int
+    priorities: Ref[FloatTable], pixel: Int, taken: Int, scale: Float, least: Int, most: Int
 ) -> Int:
-    """In proportion to the error, which makes the summed variance least."""
     # Dither breaks ties, so that the mean can come out right in an even picture.
     dither = 0.9 + 0.2 * to_unit_interval(ti.cast(pixel, Uint) * Uint(0x9E3779B9))
-    wanted = ti.math.clamp(errors[pixel] * dither * scale, taken + least, taken + most)
-    # Sobol points are best stratified in powers of two, so take the nearest.
-    power = ti.bit_cast((ti.bit_cast(wanted, Int) + 0x400000) & _EXPONENT, Float)
-    return ti.max(ti.cast(power, Int), taken + least)
+    wanted = ti.math.clamp(priorities[pixel] * dither * scale, taken + least, taken + most)
+    # The fewer binary digits a count has, the fewer lattices its samples are made of.
+    bits = (ti.bit_cast(wanted, Int) + (1 << _DROPPED_BITS - 1)) & -(1 << _DROPPED_BITS)
+    return ti.max(ti.cast(ti.bit_cast(bits, Float), Int), taken + least)
+
+
+@ti.func
+def _mean(plan: Record) -> Float:
+    return _moment(plan, 0) / (plan.goal - PILOT_SPP)
 
 
 @ti.func

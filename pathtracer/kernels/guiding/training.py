@@ -26,6 +26,7 @@ from pathtracer.kernels.tables import Bundle, Record, SceneView, local_array
 from pathtracer.layout.guiding import (
     LARGEST_MOMENT,
     MOMENT_UNIT,
+    MOST_TALLY_COPIES,
     PILOT_VERTICES,
     PIXEL_PLAN,
     TALLY_BINS,
@@ -48,19 +49,25 @@ class PathRecord(Bundle):
     """The vertices that wait to hear what the rest of their path finds."""
 
     tallies: Table
+    first_tally: Int
     plan: Record
     pixel: Int
+    vertices: Int
     length: Int
     bins: IntVector
     before: Vector
     survivals: Vector
 
 
-def open_path_record(tallies: Ref[Table], plan: Record, pixel: Int) -> PathRecord:
+def open_path_record(
+    scene: SceneView, tallies: Ref[Table], plan: Record, pixel: Int, thread: Int = 0
+) -> PathRecord:
     return PathRecord(
         tallies=tallies,
+        first_tally=variable(((thread % MOST_TALLY_COPIES) * TALLY_SIZE) << scene.guide.depth),
         plan=plan,
         pixel=variable(pixel),
+        vertices=variable(0),
         length=variable(0),
         bins=local_array(_MOST_RECORDED, Int),
         before=local_array(_MOST_RECORDED, Float),
@@ -70,7 +77,7 @@ def open_path_record(tallies: Ref[Table], plan: Record, pixel: Int) -> PathRecor
 
 @ti.func
 def begin(record: PathRecord) -> None:
-    record.length = 0
+    record.vertices, record.length = 0, 0
 
 
 @ti.func
@@ -81,6 +88,7 @@ def visit(
     sampling: Ref[VertexSampling],
     bounces: Int,
 ) -> None:
+    record.vertices = bounces
     if scene.guide.stage == Stage.TRAINING and sampling.cell != NONE:
         first = sampling.cell * TALLY_SIZE
         _tally(record, first + TALLY_IMPORTANCE, ti.min(sampling.importance, 1e4) ** 2)
@@ -143,6 +151,7 @@ def finish(scene: SceneView, record: PathRecord, total: Vec3) -> None:
         first = plan.address + offset(PIXEL_PLAN, "moments")
         _add_exactly(plan.storage, first, scaled * MOMENT_UNIT, on_gpu())
         _add_exactly(plan.storage, first + 2, scaled * scaled * MOMENT_UNIT, on_gpu())
+        _add(plan.storage, plan.address + offset(PIXEL_PLAN, "vertices"), record.vertices, on_gpu())
     for vertex in range(record.length):
         found = (brightness - record.before[vertex]) * plan.importance
         contribution = ti.min(found, _LARGEST_CONTRIBUTION)
@@ -155,6 +164,7 @@ def finish(scene: SceneView, record: PathRecord, total: Vec3) -> None:
 
 @ti.func
 def _tally(record: PathRecord, index: Int, value: Float) -> None:
+    index += record.first_tally
     value *= TALLY_UNIT
     if ti.static(lane_count() == 1):
         _add_exactly(record.tallies, 2 * index, value, True)

@@ -9,14 +9,20 @@ import numpy as np
 from numpy.lib import format as npy
 
 from pathtracer.layout.film import FILM_INVALID, FILM_SAMPLES, FILM_SQUARES, FILM_TERMS
+from pathtracer.layout.guiding import UNKNOWN_MEAN
 from pathtracer.rendering.film import FilmShape, Sums
 from pathtracer.rendering.methods.base import MethodState
 from pathtracer.rendering.state import Snapshot
 from pathtracer.scene.values import Array
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _HEADER = "checkpoint.json"
 _ROWS_AT_ONCE = 2**15
+_NEW_IN_VERSION_2 = {
+    "epoch/vertices": np.zeros(1, np.int32),
+    "epoch/earlier_mean": np.full(1, UNKNOWN_MEAN, np.float32),
+    "pilot/points": np.zeros((0, 6), np.float32),
+}
 
 
 def write_snapshot(
@@ -46,11 +52,11 @@ def read_snapshot(archive: ZipFile, pixels: int, shape: FilmShape) -> Snapshot:
     film = _film_columns(shape)
     for name, columns in film.items():
         _read_sums(archive, name, sums.totals[:, columns], sums.recent[:, columns])
-    arrays = {}
+    header = read_header(archive)
+    arrays: dict[str, Array] = dict(_NEW_IN_VERSION_2) if header["version"] == 1 else {}
     for name in {n.removesuffix(".npy") for n in archive.namelist()} - {_HEADER, *film}:
         with archive.open(f"{name}.npy") as member:
             arrays[name] = npy.read_array(member, allow_pickle=False)
-    header = read_header(archive)
     return Snapshot(int(header["spp"]), sums, MethodState(header, arrays))
 
 

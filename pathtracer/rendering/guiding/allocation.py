@@ -6,7 +6,7 @@ import numpy as np
 
 from pathtracer.backend.device import Buffer
 from pathtracer.layout.film import DARK
-from pathtracer.layout.guiding import PIXEL_PLAN
+from pathtracer.layout.guiding import PIXEL_PLAN, UNKNOWN_MEAN, PilotFigure
 from pathtracer.layout.records import words
 from pathtracer.rendering.bookkeeping import Bookkeeper, spread
 from pathtracer.rendering.pixel_table import PixelTable
@@ -16,7 +16,14 @@ from pathtracer.scene.values import Array
 _FIRST_ADAPTIVE_SPP = 16
 _LEAST_RATE, _MOST_RATE = 1 / 8, 16  # of a pixel's new samples to the mean
 _DARKEST = 4  # in a dim picture, DARK is at most this times its mean squared
-_STORED = {"epoch/taken": "taken", "epoch/goal": "goal", "epoch/worth": "importance"}
+_MANY_VERTICES, _MUCH_SPECKLE = 2.2, 0.13
+_STORED = {
+    "epoch/taken": "taken",
+    "epoch/goal": "goal",
+    "epoch/worth": "importance",
+    "epoch/vertices": "vertices",
+    "epoch/earlier_mean": "earlier_mean",
+}
 
 
 class PixelPlans:
@@ -30,37 +37,53 @@ class PixelPlans:
             self._books.launch("extend_plans", plans, len(band), gain, float(importance))
 
     def mean_brightness(self) -> float:
-        """After one sample."""
-        sums = (self._books.total("sum_brightness", p, count=len(b)) for b, p in self._bands())
+        """After the pilot."""
+        return self._pilot_mean(PilotFigure.BRIGHTNESS)
+
+    def is_hard_to_light(self, brightness: float) -> bool:
+        """Whether the pilot's paths were long, and its picture speckled."""
+        if self._pilot_mean(PilotFigure.VERTICES) < _MANY_VERTICES:
+            return False
+        dark = min(DARK, _DARKEST * brightness**2) + 1e-12
+        return self._pilot_mean(PilotFigure.SPECKLE, dark) > _MUCH_SPECKLE
+
+    def _pilot_mean(self, figure: PilotFigure, dark: float = 0.0) -> float:
+        sums = (
+            self._books.total("sum_pilot", plans, int(figure), dark, count=len(band))
+            for band, plans in self._bands()
+        )
         return sum(sums) / len(self.table.pixels)
 
     def allocate(self, settings: Settings, spp: int, end: int, brightness_scale: float) -> None:
         """Begins an epoch in which the mean count grows from `spp` to `end`."""
         books, count = self._books, len(self.table.pixels)
         dark = float(min(DARK * brightness_scale**2, _DARKEST))
-        variances, levels, errors = (books.device.zeros(count, np.float32) for _ in range(3))
+        variances, levels, costs, errors, priorities = (
+            books.device.zeros(count, np.float32) for _ in range(5)
+        )
         for band, plans in self._bands():
-            books.launch("measure_pixels", plans, band.start, len(band), variances, levels, dark)
-        books.launch("pool_errors", variances, errors, *settings.size)
+            place = plans, band.start, len(band)
+            books.launch("measure_pixels", *place, variances, levels, costs, dark)
+        books.launch("pool_errors", variances, costs, errors, priorities, *settings.size)
         typical = max(books.total("sum_blocks", errors, count=count) / count, 0.05)
 
         scale, least, most = 0.0, end - spp, end - spp
         if settings.adaptive and spp >= _FIRST_ADAPTIVE_SPP:
             least, most = (int(rate * (end - spp)) for rate in (_LEAST_RATE, _MOST_RATE))
-            scale = self._scale_for(end, errors, least, most)
+            scale = self._scale_for(end, priorities, least, most)
         importance = levels, *settings.size, dark, end * brightness_scale / typical
         for band, plans in self._bands():
             place = plans, band.start, len(band)
-            books.launch("allocate", *place, errors, scale, least, most, *importance)
+            books.launch("allocate", *place, priorities, scale, least, most, *importance)
 
-    def _scale_for(self, mean_goal: int, errors: Buffer, least: int, most: int) -> float:
-        """Samples for each unit of error, by bisection."""
+    def _scale_for(self, mean_goal: int, priorities: Buffer, least: int, most: int) -> float:
+        """Samples for each unit of priority, by bisection."""
         low, high = 1e-3, 1e15
         for _ in range(16):
             middle, excess = (low * high) ** 0.5, 0.0
             for band, plans in self._bands():
                 slots = spread(self.table.pixels, band)
-                given = plans, band.start, slots.start, slots.step, errors, middle, least, most
+                given = plans, band.start, slots.start, slots.step, priorities, middle, least, most
                 excess += self._books.total("sum_allocated", *given, count=len(slots))
                 excess -= mean_goal * len(slots)
             low, high = (middle, high) if excess <= 0 else (low, middle)
@@ -75,8 +98,10 @@ class PixelPlans:
     @staticmethod
     def even(goal: int) -> dict[str, Array]:
         """What `save` stands for in a render that learns nothing."""
-        values = np.zeros(1, np.int32), np.array([goal], np.int32), np.ones(1, np.float32)
-        return dict(zip(_STORED, values, strict=True)) | {"moments": np.zeros((0, 2), np.int64)}
+        plan = np.zeros(1, PIXEL_PLAN)
+        plan["goal"], plan["importance"], plan["earlier_mean"] = goal, 1, UNKNOWN_MEAN
+        stored = {name: plan[field] for name, field in _STORED.items()}
+        return stored | {"moments": np.zeros((0, 2), np.int64)}
 
     def restore(self, arrays: Mapping[str, Array]) -> None:
         rows = np.zeros((len(self.table.pixels), self.table.words), np.int32)

@@ -28,11 +28,13 @@ from pathtracer.scene import Settings
 from pathtracer.scene.values import Array
 
 _FIRST_GUIDED_SPP = 4
+_LATE_START_SPP = 16
 _LAST_TRAINING_SPP = 128
 _PILOT_PATHS = 2**13
 _DEEPEST_CELLS = 10
 _NEVER = 2**30
 _ONE_CELL = Cells(np.zeros(1, np.int32), np.zeros((1, 3), np.float32))
+_NO_POINTS = np.zeros((0, 6), np.float32)
 _AXIS_BITS = 7
 _STORED_COLUMNS: dict[str, int | slice] = {
     "worth": TALLY_IMPORTANCE,
@@ -59,26 +61,36 @@ class Learner:
         self._settings = settings
         self.learns = settings.adaptive or settings.guiding
         self.experience = np.zeros((0, TALLY_SIZE))
-        self.cells = _ONE_CELL
+        self.cells, self._pilot_points = _ONE_CELL, _NO_POINTS
         self.brightness_scale = 1.0 * self.learns
         self._begin_epoch(0, PILOT_SPP if self.learns else _NEVER)
 
-    def end_pilot(self, brightness: float) -> None:
-        """Sets the unit of brightness, and fits the cells to where the pilot's paths went."""
+    def end_pilot(self, brightness: float, is_hard_to_light: bool) -> None:
+        """Sets the unit of brightness. In an easy scene, a guide would not pay for a while."""
         self.brightness_scale = 1 / max(brightness, 1e-6)
         points = self.tallies.view(np.float32).reshape(-1, 6)
-        points = points[points[:, 3:].any(axis=1) & np.isfinite(points).all(axis=1)]
-        depth = min(len(points).bit_length() - 5, _DEEPEST_CELLS)
-        if depth > 0:
-            self.cells = fit_cells(points, depth)
-            self.experience = np.zeros((1 << depth, TALLY_SIZE))
-        self._begin_epoch(PILOT_SPP, _FIRST_GUIDED_SPP)
+        self._pilot_points = points[np.einsum("ij,ij->i", points[:, 3:], points[:, 3:]) > 0]
+        if is_hard_to_light and len(self._pilot_points):
+            self._fit_cells()
+            self._begin_epoch(PILOT_SPP, _FIRST_GUIDED_SPP)
+        else:
+            self._begin_epoch(PILOT_SPP, _LATE_START_SPP)
 
     def end_epoch(self) -> None:
         if len(self.tallies):
             found = self.tallies.reshape(self.experience.shape) / TALLY_UNIT
             self.experience = self.experience + found
+        self._fit_cells()
         self._begin_epoch(self.epoch.end, 2 * self.epoch.end)
+
+    def _fit_cells(self) -> None:
+        """To where the pilot's paths went, unless that is done."""
+        points, self._pilot_points = self._pilot_points, _NO_POINTS
+        points = points[np.isfinite(points).all(axis=1)]
+        depth = min(len(points).bit_length() - 5, _DEEPEST_CELLS)
+        if depth > 0:
+            self.cells = fit_cells(points, depth)
+            self.experience = np.zeros((1 << depth, TALLY_SIZE))
 
     def figures(self) -> dict[str, Any]:
         epoch = [self.epoch.start, self.epoch.end]
@@ -88,6 +100,7 @@ class Learner:
         splits = self.cells.splits
         tallies = self.tallies.reshape(-1, TALLY_SIZE).copy()
         return {
+            "pilot/points": self._pilot_points,
             "cells/axes": splits & _AXIS_BITS,
             "cells/thresholds": (splits & ~_AXIS_BITS).view(np.float32),
             "cells/normals": self.cells.normals,
@@ -101,6 +114,7 @@ class Learner:
 
         splits = arrays["cells/thresholds"].view(np.int32) | arrays["cells/axes"]
         self.cells, self.experience = Cells(splits, arrays["cells/normals"]), table("experience")
+        self._pilot_points = arrays["pilot/points"].reshape(-1, 6)
         self.brightness_scale = float(figures["brightness_scale"])
         self._begin_epoch(*figures["epoch"])
         self.tallies += table("tallies").ravel()

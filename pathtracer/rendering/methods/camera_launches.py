@@ -10,6 +10,7 @@ from pathtracer.layout.batches import MOST_LANES, lane_words
 from pathtracer.layout.blocks import block_size
 from pathtracer.layout.features import ANY_MODEL
 from pathtracer.layout.frame import FRAME, Method
+from pathtracer.layout.guiding import MOST_TALLY_COPIES
 from pathtracer.packing.table_builder import aligned_words
 from pathtracer.rendering.film import Film
 from pathtracer.rendering.guiding.learner import EpochPlan
@@ -36,6 +37,8 @@ class CameraLauncher:
         self._epoch: EpochPlan | None = None
         self._guide = self._tallies = tracer.device.zeros(1)
         self._has_tallies = False
+        threads = tracer.device.target.threads if self._kernel.in_lanes else 1
+        self._tally_copies = min(threads, MOST_TALLY_COPIES)
         self._walks = _room_for_walks(tracer) if self._kernel.in_lanes else None
 
     def prepare(self) -> None:
@@ -56,7 +59,8 @@ class CameraLauncher:
         """As `Method.trace`."""
         tracer, device = self.tracer, self.tracer.device
         if epoch is not self._epoch:
-            guide, tallies = device.upload(epoch.guide), device.zeros(2 * epoch.tally_count)
+            tallies = device.zeros(2 * epoch.tally_count * self._tally_copies)
+            guide = device.upload(epoch.guide)
             self._epoch, self._guide, self._tallies = epoch, guide, tallies
         tracer.variants.note_progress(spp.start, int(self._frame["width"] * self._frame["height"]))
         for band, planned, sums in zip(film.bands, plans.buffers, film.recent.buffers, strict=True):
@@ -75,7 +79,7 @@ class CameraLauncher:
         """What the cells have recorded since the last call."""
         if not (self._has_tallies and epoch is self._epoch):
             return np.zeros(epoch.tally_count, np.int64)
-        tallies = self._tallies.read().view(np.int64)
+        tallies = self._tallies.read().view(np.int64).reshape(self._tally_copies, -1).sum(axis=0)
         self._tallies, self._has_tallies = self.tracer.device.zeros(self._tallies.size), False
         return tallies
 

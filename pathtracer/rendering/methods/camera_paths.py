@@ -92,7 +92,8 @@ class CameraPaths(Method):
             return
         self._gather_tallies()
         if spp == PILOT_SPP:
-            learner.end_pilot(plans.mean_brightness())
+            brightness = plans.mean_brightness()
+            learner.end_pilot(brightness, plans.is_hard_to_light(brightness))
             plans.extend(learner.epoch.end - spp, learner.brightness_scale)
         else:
             plans.allocate(self.settings, spp, 2 * spp, learner.brightness_scale)  # may lack memory
