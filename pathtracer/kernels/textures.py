@@ -45,7 +45,7 @@ def bitmap_value(scene: SceneView, texture: Record, uv: Vec2) -> Vec4:
     for is_compact in ti.static((False, True)):
         if (stride == 1) == is_compact:
             for tap in range(rolled(scene, 4)):
-                is_far = ti.Vector([tap & 1, tap >> 1])
+                is_far = ti.Vector([tap >> 1, tap & 1])  # so that both rows are asked for at once
                 share = ti.select(is_far, rest, 1 - rest)
                 row = ti.select(is_far.y, rows.y, rows.x)
                 address = first + (row * width + ti.select(is_far.x, columns.y, columns.x)) * stride

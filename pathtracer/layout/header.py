@@ -20,6 +20,7 @@ HEADER = record(  # at address 0 of `records`
     first_quadric=INT,
     quadric_count=INT,
     light_root=INT,
+    light_root_children=INT,
     has_light_tree=INT,  # else the near lights are picked from the root alone
     weighs_gloss=INT,  # whether picking a light heeds highlights
     first_distant=INT,

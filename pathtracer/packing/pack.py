@@ -107,7 +107,7 @@ class _Packer:
         stack_size = self._pack_trees(soup, others, filter(None, shared)) * needs_bvh
         features = replace(features, stack_size=-(-stack_size // _STACK_STEP) * _STACK_STEP)
         del soup, shared  # to make room for joining the tables
-        self.header["light_root"] = self.lights.pack_tree()
+        self.header["light_root"], self.header["light_root_children"] = self.lights.pack_tree()
         return PackedScene(
             Tables(*(builder.finish() for builder in self.builders)),
             features,

@@ -73,7 +73,7 @@ def test_killing_a_busy_worker_loses_and_doubles_nothing(cluster, client):
         killed.set()
 
     def progress(now):
-        if now.spp == 8:
+        if now.spp == 16:
             threading.Thread(target=kill, daemon=True).start()
 
     shared = render(cluster=cluster, progress=progress, **settings)
@@ -85,7 +85,7 @@ def test_killing_a_busy_worker_loses_and_doubles_nothing(cluster, client):
 
 def test_the_render_goes_on_here_when_the_whole_cluster_is_lost(cluster, client):
     def progress(now):
-        if now.spp == 8:
+        if now.spp == 16:
             client.close()
 
     with pytest.warns(pt.SceneWarning, match="rendering here"):

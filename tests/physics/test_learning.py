@@ -100,10 +100,17 @@ def test_the_guide_lowers_the_variance_behind_a_slit():
 
 
 def test_the_guide_is_dropped_where_it_does_not_pay():
-    renderer = finished(pt.load("cornell-box"), [2])
+    renderer = finished(pt.load("cornell-box"), [17], size=(96, 96))
     assert is_guided(renderer)
-    renderer.step(126)
+    renderer.step(111)
     assert not is_guided(renderer)
+
+
+def test_learning_begins_at_once_only_where_light_is_hard_to_find():
+    assert is_guided(finished(slit_room(), [2]))
+    learning, plain = (finished(pt.load("cornell-box"), [16], **k) for k in ({}, PLAIN))
+    assert not is_guided(learning)
+    assert_allclose(learning.result().image, plain.result().image, rtol=1e-5)
 
 
 def test_adaptive_sampling_is_unbiased_when_bright_paths_are_rare():

@@ -3,9 +3,11 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.spatial import ConvexHull
 
 import pathtracer as pt
 from pathtracer.backend.cpu import cpu_device
+from pathtracer.packing.geometry.patches import join_patches
 from pathtracer.rendering.probes import RayProbe
 from pathtracer.scene.transform import normalized, transform_points
 from tests.physics.directions import dot, random_directions
@@ -174,18 +176,49 @@ def tiled_cube(tiles=6):
     return mesh_of([np.roll(side * sign, axis, axis=2) for axis in range(3) for sign in (1, -1)])
 
 
-@pytest.mark.parametrize("mesh", [ball_mesh(500), tiled_cube()], ids=["ball", "cube"])
+def spiked_ball():
+    """The spike's large triangles are listed outside the tree, and share edges with small ones."""
+    vertices = np.vstack([ball_mesh(500).vertices, (0, 0, 20)])
+    return mesh_of(vertices[ConvexHull(vertices).simplices])
+
+
+CLOSED = {
+    "ball": ball_mesh(500),
+    "cube": tiled_cube(),
+    "spiked ball": spiked_ball(),
+}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_ray_escapes_between_patches(backend, seed):
+    """Boxes with flat sides and with bent ones, too small for a BVH."""
+    rng = np.random.default_rng(seed)
+    cube = tiled_cube(1)
+    turned = cube.vertices @ np.linalg.qr(rng.normal(size=(3, 3)))[0]
+    turned += 0.1 * (seed % 2) * np.sin(turned[:, ::-1] * 3)
+    assert_watertight(backend, cube.replace(vertices=turned), 1, 0, bystanders=[])
+
+
+def test_triangles_are_joined_only_if_they_make_a_flat_convex_patch():
+    def count(fourth):
+        corners = np.array([(0, 0, 0), (1, 0, 0), (1, 1, 0), fourth], np.float32)
+        return len(join_patches(corners[[[0, 1, 2], [0, 2, 3]]])[0])
+
+    assert [count((0, 1, 0)), count((0, 1, 1e-4)), count((2, 3, 0))] == [1, 2, 2]
+
+
+@pytest.mark.parametrize("mesh", CLOSED.values(), ids=CLOSED)
 @pytest.mark.parametrize(("scale", "shift"), [(1, 0), (1e-6, 0), (1e3, 0), (1, 100)])
 def test_no_ray_escapes_through_an_edge_or_a_vertex(backend, mesh, scale, shift):
     assert_watertight(backend, mesh, scale, shift)
 
 
-@pytest.mark.parametrize("mesh", [ball_mesh(500), tiled_cube()], ids=["ball", "cube"])
+@pytest.mark.parametrize("mesh", CLOSED.values(), ids=CLOSED)
 def test_nor_if_the_compiler_may_fuse_and_regroup_as_a_gpus_does(mesh):
     assert_watertight(cpu_device(fast_math=True), mesh, 1, 0)
 
 
-def assert_watertight(backend, mesh, scale, shift):
+def assert_watertight(backend, mesh, scale, shift, bystanders=BYSTANDERS):
     rng = np.random.default_rng(13)
     vertices = (mesh.vertices * scale + shift).astype(np.float32)
     starts = vertices[mesh.faces].reshape(-1, 3).astype(float)
@@ -197,7 +230,7 @@ def assert_watertight(backend, mesh, scale, shift):
     origins = (origins * scale + shift).astype(np.float32)
     directions, lengths = normalized(targets - origins), np.linalg.norm(targets - origins, axis=1)
 
-    bystanders = [s.replace(transform=[s.transform, {"scale": scale}]) for s in BYSTANDERS]
+    bystanders = [s.replace(transform=[s.transform, {"scale": scale}]) for s in bystanders]
     probe = probe_of([mesh.replace(vertices=vertices), *bystanders], backend)
     distance, shape = probe.intersect(origins, directions)
     assert np.count_nonzero(shape != 0) == 0

@@ -71,12 +71,12 @@ def test_the_same_command_carries_on_after_kill_9_during_a_write(tmp_path, comma
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves(tmp_path, number):
     def interrupt(now):
-        if now.spp >= 4:
+        if now.spp >= 16:
             signal.raise_signal(number)
 
     with pytest.raises(KeyboardInterrupt):
         render(spp=100, checkpoint=tmp_path / "c", progress=interrupt)
-    assert spp_in(tmp_path / "c") == 4
+    assert spp_in(tmp_path / "c") == 16
 
 
 def flipped(content):
@@ -108,7 +108,7 @@ def test_refusals_leave_the_file_alone(command, line, spoil, words):
 
 
 def test_a_newer_format_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(snapshot, "FORMAT_VERSION", 2)
+    monkeypatch.setattr(snapshot, "FORMAT_VERSION", snapshot.FORMAT_VERSION + 1)
     render(spp=1, checkpoint=tmp_path / "c")
     with pytest.raises(pt.InputError, match="newer"):
         render(spp=2, checkpoint=tmp_path / "c")
@@ -125,10 +125,14 @@ def test_a_full_disk_costs_neither_the_checkpoint_nor_the_render(tmp_path, monke
     assert spp_in(tmp_path / "c") == 2
 
 
-def test_version_1_is_still_read(tmp_path):
-    file = shutil.copy(SAMPLES / "version-1.checkpoint", tmp_path)
-    scene, stored = pt.load(SAMPLES / "version-1.toml"), read_exr(SAMPLES / "version-1.exr")
-    assert_same(pt.render(scene, spp=20, backend="cpu", checkpoint=file).image, stored.image)
+@pytest.mark.parametrize("version", [1, 2])
+def test_each_version_is_still_read(tmp_path, version):
+    file = shutil.copy(SAMPLES / f"version-{version}.checkpoint", tmp_path)
+    scene, stored = (
+        pt.load(SAMPLES / "version-1.toml"),
+        read_exr(SAMPLES / f"version-{version}.exr"),
+    )
+    assert_same(pt.render(scene, spp=1, backend="cpu", checkpoint=file).image, stored.image)
     longer = pt.render(scene, spp=70, backend="cpu", checkpoint=file)
     assert longer.spp == 70
     assert longer.image.mean() == pytest.approx(stored.image.mean(), rel=0.05)

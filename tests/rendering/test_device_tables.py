@@ -13,7 +13,7 @@ from pathtracer.backend.gpu import GpuDevice
 from pathtracer.diagnostics.known_answers import CHECKS
 from pathtracer.layout.blocks import block_size
 from pathtracer.layout.film import Picture
-from pathtracer.layout.guiding import MOMENT_UNIT, PIXEL_PLAN
+from pathtracer.layout.guiding import MOMENT_UNIT, PIXEL_PLAN, UNKNOWN_MEAN
 from pathtracer.rendering.bookkeeping import Bookkeeper
 from pathtracer.rendering.guiding.allocation import PixelPlans
 from pathtracer.rendering.pacing import Pacer
@@ -31,10 +31,11 @@ def with_small_buffers(device, monkeypatch, size):
     return device
 
 
-def plans_after(device, spp, mean, variance):
+def plans_after(device, spp, mean, variance, vertices=1, earlier_mean=UNKNOWN_MEAN):
     """As if each pixel had taken `spp` samples with these moments."""
     records = np.zeros(mean.size, PIXEL_PLAN)
-    records["goal"] = spp
+    records["goal"], records["taken"], records["earlier_mean"] = spp, spp // 2, earlier_mean
+    records["vertices"] = vertices * (spp - spp // 2)
     moments = np.column_stack([mean.ravel(), (variance + mean**2).ravel()]) * MOMENT_UNIT
     records["moments"] = (moments * np.reshape(spp - 1, (-1, 1))).astype(np.int64).view(np.int32)
     rows = records.view(np.int32).reshape(mean.size, -1)
@@ -84,18 +85,31 @@ def test_a_launch_takes_each_pixels_exact_share(device, length):
 
 @pytest.mark.parametrize("pixel", [0, 67, 135])
 def test_a_pixel_is_judged_by_its_neighbours_alone(device, pixel):
-    def errors():
-        plans, books = plans_after(device, 16, mean, variance), Bookkeeper(device)
-        variances, levels, errors = (device.zeros(144, np.float32) for _ in range(3))
-        books.launch("measure_pixels", *plans.table.buffers, 0, 144, variances, levels, 0.01)
-        books.launch("pool_errors", variances, errors, 12, 12)
-        return errors.read()
+    def priorities():
+        plans, books = plans_after(device, 16, mean, variance, vertices, 0.5), Bookkeeper(device)
+        variances, levels, costs, errors, wanted = (device.zeros(144, np.float32) for _ in range(5))
+        books.launch("measure_pixels", *plans.table.buffers, 0, 144, variances, levels, costs, 0.01)
+        books.launch("pool_errors", variances, costs, errors, wanted, 12, 12)
+        return wanted.read()
 
-    mean, variance = np.random.default_rng(0).uniform(0.1, 1, (2, 144))
-    before = errors()
-    mean[pixel], variance[pixel] = 3, 500
-    assert errors()[pixel] == before[pixel]
-    assert (errors() > 1.1 * before).any()
+    mean, variance, vertices = np.random.default_rng(0).uniform(0.1, 1, (3, 144))
+    before = priorities()
+    mean[pixel], variance[pixel], vertices[pixel] = 3, 5000, 3
+    assert priorities()[pixel] == before[pixel]
+    assert (priorities() > 1.1 * before).any()
+
+
+@pytest.mark.parametrize(
+    "halves",
+    [{"vertices": (4.9, 1)}, {"earlier_mean": (1, 1 + (4.5 / 255) ** 0.5)}],
+    ids=["a quarter of the cost", "four times the error's square"],
+)
+def test_cheap_pixels_and_those_whose_mean_moves_get_more_samples(device, halves):
+    halves = {name: np.repeat(pair, 2000) for name, pair in halves.items()}
+    plans = plans_after(device, 256, np.ones(4000), np.full(4000, 3.0), **halves)
+    plans.allocate(pt.Settings(size=(10, 400)), 256, 512, 1.0)
+    first, second = plans.save()["epoch/goal"].reshape(2, -1).mean(axis=1)
+    assert second / first == pytest.approx(2, rel=0.1)
 
 
 def test_noisier_pixels_get_more_samples_and_none_is_given_up(device):

@@ -67,8 +67,9 @@ def test_auto_goes_on_with_the_cpu_from_the_backup(monkeypatch, fault):
 
 
 def test_what_was_learnt_moves_too(monkeypatch):
-    fail_at_launch(monkeypatch, 5, skip_in_silence)
-    with pytest.warns(pt.SceneWarning, match="from 8 spp"):
+    monkeypatch.setattr(failover.Failover, "_is_backup_due", lambda self: self.state.spp == 20)
+    fail_at_launch(monkeypatch, 8, skip_in_silence)
+    with pytest.warns(pt.SceneWarning, match="from 20 spp"):
         result = render(spp=64, backend="auto", layers=["samples"])
     counts = result.layers["samples"]
     assert counts.mean() == pytest.approx(64, rel=0.05) and counts.min() < counts.max()

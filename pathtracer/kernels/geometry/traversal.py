@@ -99,26 +99,28 @@ def _visit_node(
     top: Ref[Int],
     any_hit: Static[bool],
 ) -> Int:
-    """Returns the nearest child that the ray enters, and stacks the others."""
+    """Gives the first child that the ray enters, and stacks the others, in the order of `batches`.
+
+    That is by distance, or if any hit will do, as they are stored.
+    """
     node = Record(scene.nodes, NODE, address)
     keys = ti.Vector.zero(Int, WIDTH)
     entered = entered_boxes(scene, address, slabs, limit, keys)
     child = NONE
     if entered:
-        nearest, bottom = keys[lowest_bit(entered)], top
+        first, bottom = keys[lowest_bit(entered)], top
         entered &= entered - 1
-        while entered:
-            key = keys[lowest_bit(entered)]
+        top += 2 * ti.math.popcnt(entered)
+        for stacked in range((top - bottom) >> 1):
+            key, place = keys[lowest_bit(entered)], top - 2 * stacked - 2
             entered &= entered - 1
-            nearest, farther = ti.min(nearest, key), ti.max(nearest, key)
-            place = top
             if ti.static(not any_hit):
-                while place > bottom and scene.stack[place - 2] < farther:
+                first, key, place = ti.min(first, key), ti.max(first, key), bottom + 2 * stacked
+                while place > bottom and scene.stack[place - 2] < key:
                     scene.stack[place] = scene.stack[place - 2]
                     scene.stack[place + 1] = scene.stack[place - 1]
                     place -= 2
-            scene.stack[place] = farther
-            scene.stack[place + 1] = node.at("child", farther & (WIDTH - 1))
-            top += 2
-        child = node.at("child", nearest & (WIDTH - 1))
+            scene.stack[place] = key
+            scene.stack[place + 1] = node.at("child", key & (WIDTH - 1))
+        child = node.at("child", first & (WIDTH - 1))
     return child

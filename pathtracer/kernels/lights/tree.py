@@ -96,22 +96,23 @@ def weighs_gloss(features: Features) -> bool:
 @ti.func
 def _importance(scene: SceneView, node: Record, receiver: Ref[Receiver]) -> Vector:
     importance = ti.Vector.zero(Float, WIDTH)
-    if ti.static(scene.in_lanes) and node.address == scene.header.light_root:  # read once for all
-        # Without the zero, LLVM would see that the branches do the same, and merge them.
-        root = Record(scene.records, LIGHT_NODE, scene.header.light_root + scene.header.zero)
-        importance = _weigh_children(scene, root, receiver)
+    root = Record(scene.records, LIGHT_NODE, scene.header.light_root)
+    # The root is read once for all lanes. If LLVM saw `==` here, it would read `node` instead.
+    if ti.static(scene.in_lanes) and (node.address ^ root.address) == scene.header.zero:
+        _weigh_children(scene, root, scene.header.light_root_children, receiver, importance)
     else:
-        importance = _weigh_children(scene, node, receiver)
+        _weigh_children(scene, node, WIDTH, receiver, importance)
     return importance
 
 
 @ti.func
-def _weigh_children(scene: SceneView, node: Record, receiver: Ref[Receiver]) -> Vector:
+def _weigh_children(
+    scene: SceneView, node: Record, count: Int, receiver: Ref[Receiver], importance: Ref[Vector]
+) -> None:
     """Intensity times both cosines over distance squared, with each cosine's best in the box."""
-    importance = ti.Vector.zero(Float, WIDTH)
     normal = receiver.normal
     any_side = ti.select(normal.dot(normal) == 0, 1.0, 0.0)
-    for lane in range(WIDTH):
+    for lane in range(count):
         towards = node.lane("center", lane) - receiver.position
         extent, axis = node.lane("extent", lane), node.lane("axis", lane)
         nearness = 1 / ti.sqrt(larger(towards.dot(towards), extent.dot(extent) / 2) + 1e-20)
@@ -127,4 +128,3 @@ def _weigh_children(scene: SceneView, node: Record, receiver: Ref[Receiver]) -> 
             received += 0.98 * receiver.gloss * (peak - received)
         cosines *= received
         importance[lane] = node.at("intensity", lane) * cosines * nearness * nearness
-    return importance

@@ -128,11 +128,14 @@ class LightPacker:
         clearance = (high - low).max() * (0.51 if glow > 0.01 else 1e-3)
         self.lamps.append((light, (low + high) / 2, areas.sum() * radiance, axis, glow, clearance))
 
-    def pack_tree(self) -> int:
-        """The root's address. Each lane sums up the lights below it (Conty and Kulla 2018)."""
+    def pack_tree(self) -> tuple[int, int]:
+        """The root's address, and the number of its children.
+
+        Each lane sums up the lights below it (Conty and Kulla 2018).
+        """
         batches = self._batches
         if not batches:
-            return NONE
+            return NONE, 0
         boxes = np.concatenate([batch.boxes for batch in batches])
         tree = build_tree(boxes, np.ones(len(boxes), bool))
         intensity = np.concatenate([batch.intensities for batch in batches]) + 1e-300
@@ -162,7 +165,7 @@ class LightPacker:
         ends = np.cumsum([len(batch.records) for batch in batches])
         for batch, own in zip(batches, np.split(light_slots, ends[:-1]), strict=True):
             batch.records["slot"] = own
-        return root
+        return root, int(np.flatnonzero(tree.count[0])[-1]) + 1
 
 
 def _addresses(batch: _Batch) -> Array:
