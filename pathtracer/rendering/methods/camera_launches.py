@@ -81,7 +81,7 @@ class CameraLauncher:
             return np.zeros(epoch.tally_count, np.int64)
         tallies = self._tallies.read().view(np.int64).reshape(self._tally_copies, -1).sum(axis=0)
         self._tallies, self._has_tallies = self.tracer.device.zeros(self._tallies.size), False
-        return tallies
+        return np.asarray(tallies)
 
     def _launch(self, *leading: Buffer | int, pixels: int, paths: int) -> float:
         if self._walks is None:
