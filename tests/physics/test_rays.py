@@ -7,6 +7,8 @@ from scipy.spatial import ConvexHull
 
 import pathtracer as pt
 from pathtracer.backend.cpu import cpu_device
+from pathtracer.packing.geometry.bvh import triangle_boxes
+from pathtracer.packing.geometry.clipping import clip_boxes
 from pathtracer.packing.geometry.patches import join_patches
 from pathtracer.rendering.probes import RayProbe
 from pathtracer.scene.transform import normalized, transform_points
@@ -85,6 +87,12 @@ def mesh_of(triangles):
     return pt.Mesh(vertices=vertices, faces=np.arange(len(vertices)).reshape(-1, 3))
 
 
+def straws_in_dust(rng):
+    ends = rng.uniform(-1, 1, (80, 2, 3))
+    straws = np.hstack([ends, ends[:, :1] + rng.normal(0, 0.02, (80, 1, 3))])
+    return np.concatenate([straws, soup(rng, 2000, 0.01)])
+
+
 def soup(rng, count, size):
     return rng.uniform(-1, 1, (count, 1, 3)) + size * rng.normal(size=(count, 3, 3))
 
@@ -116,6 +124,7 @@ def nested(rng):
 
 LARGE_TRIANGLE = [(-2, -2, 0.1), (2, -2, 0), (0, 2, 0)]
 SCENES = {
+    "straws in dust": lambda rng: [mesh_of(straws_in_dust(rng))],
     "one-triangle": lambda rng: [mesh_of([LARGE_TRIANGLE])],
     "soup": lambda rng: [mesh_of(soup(rng, 250, size)) for size in (0.02, 0.05, 0.1, 0.2)],
     "flat": lambda rng: [mesh_of(soup(rng, 200, 0.2) * (1, 0, 1))],
@@ -197,6 +206,22 @@ def test_no_ray_escapes_between_patches(backend, seed):
     turned = cube.vertices @ np.linalg.qr(rng.normal(size=(3, 3)))[0]
     turned += 0.1 * (seed % 2) * np.sin(turned[:, ::-1] * 3)
     assert_watertight(backend, cube.replace(vertices=turned), 1, 0, bystanders=[])
+
+
+def test_clipped_boxes_are_far_smaller_and_still_hold_their_triangles():
+    rng = np.random.default_rng(14)
+    corners = straws_in_dust(rng).astype(np.float32)
+    boxes = triangle_boxes(corners)
+    before = np.ptp(boxes, axis=1).prod(axis=1).sum()
+    pieces, owners = clip_boxes(corners, boxes)
+    boxes, owners = np.concatenate([boxes, pieces]), np.append(np.arange(len(corners)), owners)
+    assert np.ptp(boxes, axis=1).prod(axis=1).sum() < before / 10
+    weights = np.vstack([np.eye(3), rng.dirichlet([0.3] * 3, 300)])
+    points = (weights @ corners)[owners]
+    is_inside = ((boxes[:, :1] <= points + 1e-12) & (points <= boxes[:, 1:] + 1e-12)).all(axis=-1)
+    is_held = np.zeros((len(corners), len(weights)), bool)
+    np.logical_or.at(is_held, owners, is_inside)
+    assert is_held.all()
 
 
 def test_triangles_are_joined_only_if_they_make_a_flat_convex_patch():

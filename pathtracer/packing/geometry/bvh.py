@@ -6,6 +6,7 @@ import numpy as np
 
 from pathtracer.layout.geometry import LEAF, NODE, Child
 from pathtracer.layout.records import NONE, WIDTH, words
+from pathtracer.packing.geometry.clipping import clip_boxes
 from pathtracer.packing.geometry.patches import join_patches
 from pathtracer.packing.geometry.tree import build_tree
 from pathtracer.packing.table_builder import TableBuilder
@@ -71,17 +72,22 @@ def pack_bvh(
     other_boxes = np.array(list(others.values()), np.float32).reshape(-1, 2, 3)
     margin = np.abs(other_boxes).max(axis=(1, 2), keepdims=True) * np.float32(2**-20)
     other_boxes += margin * np.array([[-1], [1]], np.float32)
-    boxes = np.concatenate([triangle_boxes(soup.corners), other_boxes])
-    tree = build_tree(boxes, np.arange(len(boxes)) >= len(soup))
+    boxes = triangle_boxes(soup.corners)
+    pieces, owners = clip_boxes(soup.corners, boxes)
+    boxes, count = np.concatenate([boxes, pieces, other_boxes]), len(soup) + len(pieces)
+    tree = build_tree(boxes, np.arange(len(boxes)) >= count)
 
     root, records = nodes.allocate(NODE, len(tree.node))
     item = tree.order[tree.first]
     is_end = (tree.node == NONE) & (tree.count > 0)
-    is_leaf, is_other = is_end & (item < len(soup)), is_end & (item >= len(soup))
-    addresses = _pack_leaves(soup, tree.order, tree.first[is_leaf], tree.count[is_leaf], leaves)
+    is_leaf, is_other = is_end & (item < count), is_end & (item >= count)
+    order = tree.order.copy()
+    is_piece = (order >= len(soup)) & (order < count)
+    order[is_piece] = owners[order[is_piece] - len(soup)]
+    addresses = _pack_leaves(soup, order, tree.first[is_leaf], tree.count[is_leaf], leaves)
     child = (root + tree.node * words(NODE)) << 2 | Child.NODE
     child[is_leaf] = addresses << 2 | Child.LEAF
-    child[is_other] = np.array(list(others), int)[item[is_other] - len(soup)]
+    child[is_other] = np.array(list(others), int)[item[is_other] - count]
     records["child"] = child
     bounds = np.where((tree.count > 0)[..., None, None], tree.bounds, _INSIDE_OUT)
     records["bounds"] = bounds.transpose(0, 2, 3, 1)

@@ -4,6 +4,7 @@ import numpy as np
 
 from pathtracer.layout.geometry import PATCH
 from pathtracer.layout.records import NONE
+from pathtracer.packing.geometry.clipping import box_areas
 from pathtracer.scene.transform import normalized
 from pathtracer.scene.values import Array
 
@@ -19,13 +20,9 @@ def large_triangles(corners: Array, bounds: Array) -> Array:
     for first in range(0, len(corners), _AT_ONCE):
         a, b, c = corners[first : first + _AT_ONCE].transpose(1, 2, 0).copy()
         sizes = np.maximum(np.maximum(a, b), c) - np.minimum(np.minimum(a, b), c)
-        areas[first : first + _AT_ONCE] = _box_area(*sizes)
-    large = np.flatnonzero(areas >= _LARGE * _box_area(*np.ptp(bounds, axis=0)))
+        areas[first : first + _AT_ONCE] = box_areas(sizes)
+    large = np.flatnonzero(areas >= _LARGE * box_areas(np.ptp(bounds, axis=0)))
     return np.sort(large[np.argsort(-areas[large], kind="stable")[:_MOST_LARGE]])
-
-
-def _box_area(x: Array, y: Array, z: Array) -> Array:
-    return np.asarray(2 * (x * (y + z) + y * z))
 
 
 def join_patches(corners: Array) -> tuple[Array, Array]:
