@@ -169,6 +169,18 @@ def test_a_scene_too_small_for_a_bvh_agrees_with_brute_force():
     assert_agrees_with_brute_force(shapes, rng, "cpu")
 
 
+def test_a_small_shape_shows_on_a_wall_that_it_is_flush_with(backend):
+    rng = np.random.default_rng(15)
+    square = np.array([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)])
+    shapes = [pt.Quad(corners=square * size + (0, 0, 0.3)) for size in (9, 0.2)]
+    origins, targets = rng.uniform(1, 3, (500, 3)), rng.uniform(-0.19, 0.19, (500, 3))
+    targets[:, 2] = 0.3
+    _, shape = probe_of([*shapes, *BYSTANDERS], backend).intersect(
+        origins, normalized(targets - origins)
+    )
+    assert_array_equal(shape, 1)
+
+
 def test_rays_miss_an_empty_scene():
     directions = random_directions(np.random.default_rng(12), 10)
     distance, shape = probe_of([], "cpu").intersect(np.zeros((10, 3)), directions)
