@@ -25,7 +25,7 @@ class TableBuilder:
         self._allocated = aligned_words(0)  # the last, with room about it
 
     def add(self, block: Array, align: int = 1) -> int:
-        address = self._size + -self._size % align
+        address = self._next_address(align)
         self._blocks.append((address, block))
         self._size = address + block.nbytes // 4
         if self._size > MOST_WORDS:
@@ -33,7 +33,7 @@ class TableBuilder:
         return address
 
     def allocate(self, layout: Layout, count: int, align: int = 1) -> tuple[int, Array]:
-        size, address = count * words(layout), self._size + -self._size % align
+        size, address = count * words(layout), self._next_address(align)
         before = address if address < size else 0  # a large block may become the table, uncopied
         self._allocated = aligned_words(before + size + SPARE_WORDS)
         block = self._allocated[before:-SPARE_WORDS].view(layout)
@@ -58,3 +58,6 @@ class TableBuilder:
             address, block = blocks.pop()
             table[address : address + block.nbytes // 4] = block.reshape(-1).view(np.int32)
         return table
+
+    def _next_address(self, align: int) -> int:
+        return self._size + -self._size % align

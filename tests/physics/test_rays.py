@@ -7,9 +7,9 @@ from scipy.spatial import ConvexHull
 
 import pathtracer as pt
 from pathtracer.backend.cpu import cpu_device
-from pathtracer.packing.geometry.bvh import triangle_boxes
 from pathtracer.packing.geometry.clipping import clip_boxes
 from pathtracer.packing.geometry.patches import join_patches
+from pathtracer.packing.geometry.space import triangle_boxes
 from pathtracer.rendering.probes import RayProbe
 from pathtracer.scene.transform import normalized, transform_points
 from tests.physics.directions import dot, random_directions

@@ -8,6 +8,7 @@ from pathtracer.layout.geometry import LEAF, NODE, Child
 from pathtracer.layout.records import NONE, WIDTH, words
 from pathtracer.packing.geometry.clipping import clip_boxes
 from pathtracer.packing.geometry.patches import join_patches
+from pathtracer.packing.geometry.space import triangle_boxes
 from pathtracer.packing.geometry.tree import build_tree
 from pathtracer.packing.table_builder import TableBuilder
 from pathtracer.scene.values import Array
@@ -46,11 +47,6 @@ class Soup:
         for column in columns:
             column[gaps] = column[fillers]
         return taken, Soup(*(column[:kept] for column in columns))
-
-
-def triangle_boxes(corners: Array) -> Array:
-    a, b, c = corners.transpose(1, 0, 2)
-    return np.stack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)], axis=1)
 
 
 def pack_patches(soup: Soup, leaves: TableBuilder) -> Array:

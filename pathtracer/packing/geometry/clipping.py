@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pathtracer.packing.geometry.space import box_areas
 from pathtracer.scene.values import Array
 
 _ROUNDS = 6
@@ -11,14 +12,9 @@ _MOST_ADDED = 20_000  # in a round
 _MARGIN = 2**-22
 
 
-def box_areas(sizes: Array) -> Array:
-    x, y, z = sizes
-    return np.asarray(2 * (x * (y + z) + y * z))
-
-
 def clip_boxes(corners: Array, boxes: Array) -> tuple[Array, Array]:
     """Shrinks some of `boxes`. Gives the boxes that cover the rest, and the triangle in each."""
-    areas = box_areas((boxes[:, 1] - boxes[:, 0]).T)
+    areas = box_areas(boxes)
     least = _LARGE * areas.mean() if len(areas) else 0
     owners = np.flatnonzero(areas > least)
     owners = owners[np.argsort(-areas[owners], kind="stable")[:_MOST_ADDED]]
@@ -26,7 +22,7 @@ def clip_boxes(corners: Array, boxes: Array) -> tuple[Array, Array]:
     a, b, c = corners[owners].transpose(1, 0, 2)
     filled = np.linalg.norm(np.cross(b - a, c - a), axis=1) / 2
     for _ in range(_ROUNDS):
-        areas = box_areas((pieces[:, 1] - pieces[:, 0]).T)
+        areas = box_areas(pieces)
         cut = np.flatnonzero(areas > np.maximum(least, _LOOSE * filled))[:_MOST_ADDED]
         pieces[cut], upper = _halves(corners[owners[cut]], pieces[cut])
         filled[cut] /= 2

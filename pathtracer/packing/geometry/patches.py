@@ -4,7 +4,7 @@ import numpy as np
 
 from pathtracer.layout.geometry import PATCH
 from pathtracer.layout.records import NONE
-from pathtracer.packing.geometry.clipping import box_areas
+from pathtracer.packing.geometry.space import box_areas, triangle_boxes
 from pathtracer.scene.transform import normalized
 from pathtracer.scene.values import Array
 
@@ -18,10 +18,9 @@ def large_triangles(corners: Array, bounds: Array) -> Array:
     """The indices of those that would spoil a tree, such as floors and walls."""
     areas = np.empty(len(corners), np.float32)
     for first in range(0, len(corners), _AT_ONCE):
-        a, b, c = corners[first : first + _AT_ONCE].transpose(1, 2, 0).copy()
-        sizes = np.maximum(np.maximum(a, b), c) - np.minimum(np.minimum(a, b), c)
-        areas[first : first + _AT_ONCE] = box_areas(sizes)
-    large = np.flatnonzero(areas >= _LARGE * box_areas(np.ptp(bounds, axis=0)))
+        part = slice(first, first + _AT_ONCE)
+        areas[part] = box_areas(triangle_boxes(corners[part]))
+    large = np.flatnonzero(areas >= _LARGE * box_areas(bounds))
     return np.sort(large[np.argsort(-areas[large], kind="stable")[:_MOST_LARGE]])
 
 

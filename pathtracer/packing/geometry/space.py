@@ -45,3 +45,13 @@ class Space:
 def box_corners(bounds: Array) -> Array:
     """The eight corners; bit 2, 1 or 0 of the index picks the high x, y or z."""
     return np.stack(np.meshgrid(*bounds.T, indexing="ij"), axis=-1).reshape(8, 3)
+
+
+def box_areas(boxes: Array) -> Array:
+    x, y, z = (boxes[..., 1, :] - boxes[..., 0, :]).T
+    return np.asarray(2 * (x * (y + z) + y * z))
+
+
+def triangle_boxes(corners: Array) -> Array:
+    a, b, c = corners.transpose(1, 0, 2)
+    return np.stack([np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)], axis=1)

@@ -7,9 +7,9 @@ import numpy as np
 from pathtracer.layout.geometry import Form
 from pathtracer.layout.lights import BEAM, LIGHT, LIGHT_NODE, Light
 from pathtracer.layout.records import NONE, WIDTH, words
-from pathtracer.packing.geometry.bvh import Soup, triangle_boxes
+from pathtracer.packing.geometry.bvh import Soup
 from pathtracer.packing.geometry.primitives import Quadric
-from pathtracer.packing.geometry.space import Space
+from pathtracer.packing.geometry.space import Space, triangle_boxes
 from pathtracer.packing.geometry.tree import build_tree
 from pathtracer.packing.lights.groups import LightGroups
 from pathtracer.packing.table_builder import TableBuilder
