@@ -16,6 +16,7 @@ from typing import Any
 from pathtracer.backend.cache import store
 from pathtracer.backend.kernel import Kernel, Target
 from pathtracer.backend.lanes import UnsupportedCodeError, widen
+from pathtracer.backend.machine_code import assembled
 from pathtracer.backend.processes import take_stdout
 from pathtracer.backend.repairs import repair
 
@@ -90,7 +91,10 @@ def _save(kernel: Kernel, target: Target, folder: Path, lanes: int) -> None:
     repair(folder)
     if lanes > 1:
         path = folder / f"{kernel.name}.ll"
-        path.write_text(widen(path.read_text(), lanes, target.processor))
+        path.write_text(widen(path.read_text(), lanes))
+    if target.processor:
+        for path in folder.glob("*.ll"):
+            path.write_text(assembled(path.read_text(), target.processor))
 
 
 def _template_arguments(function: Any, kernel: Kernel) -> dict[str, Any]:

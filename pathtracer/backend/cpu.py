@@ -14,7 +14,7 @@ from pathtracer.backend.device import Buffer, Device, flat_words, runtime_argume
 from pathtracer.backend.devices import cpu_backend
 from pathtracer.backend.kernel import Kernel, Target
 from pathtracer.backend.prefetch import note_use
-from pathtracer.backend.threads import cpu_target
+from pathtracer.backend.processor import cpu_target
 
 _devices: dict[Target, "CpuDevice"] = {}
 

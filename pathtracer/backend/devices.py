@@ -13,7 +13,7 @@ from typing import Any
 
 from pathtracer.backend.cache import cache_folder, digest, source_digest
 from pathtracer.backend.processes import Helper
-from pathtracer.backend.threads import cpu_threads
+from pathtracer.backend.processor import cpu_threads
 from pathtracer.errors import BackendError
 
 NAMES = ("cuda", "metal", "vulkan", "cpu")  # in the order that `auto` prefers

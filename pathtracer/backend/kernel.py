@@ -38,7 +38,7 @@ class Target:
     lanes: int = 0
     """Of a CPU's thread. With 0, the compiler chooses, and falls back on 1 if it has to."""
     processor: str = ""
-    """LLVM's name for an older one, to make the lanes' code for. For tests."""
+    """The level of x86-64 to save machine code for. Without one, each process makes its own."""
     fast_math: bool = False
     """Lets the CPU's compiler take the liberties that GPUs' take. For tests."""
     shortcuts: bool = True

@@ -16,7 +16,7 @@ from pathtracer.backend import compilation
 from pathtracer.backend.cache import cache_folder, digest, source_digest
 from pathtracer.backend.cpu_runtime import cpu_runtime
 from pathtracer.backend.kernel import small_kernel, tree_kernel
-from pathtracer.backend.threads import cpu_target
+from pathtracer.backend.processor import cpu_target, instruction_level
 from pathtracer.errors import BackendError
 
 _MODEL_SUFFIXES = (".glb", ".gltf")  # these files start with the same kernel
@@ -65,6 +65,7 @@ def _note(command: str, scene: str) -> Path:
         command == "view",
         scene,
         source_digest(),
+        instruction_level(),  # a cache may be shared between machines
         [os.environ.get(f"PATHTRACER_{name}") for name in ("THREADS", "LANES")],
     )
     return cache_folder() / "notes" / f"kernels-{digest(circumstances)}.json"

@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from pathtracer.backend.threads import cpu_threads
+from pathtracer.backend.processor import cpu_threads
 from pathtracer.cluster.link import Link
 from pathtracer.errors import BackendError, InputError
 from pathtracer.rendering.executors import PassExecutor, Workers

@@ -8,6 +8,7 @@ import pathtracer as pt
 from pathtracer.backend import compilation
 from pathtracer.backend.cpu import cpu_device
 from pathtracer.backend.kernel import Kernel
+from pathtracer.backend.processor import instruction_level
 from pathtracer.layout.film import Picture
 from pathtracer.rendering.trial import render_on
 
@@ -25,7 +26,7 @@ def test_lanes_that_part_each_give_their_own_answer(program):
     kernel = Kernel(KERNELS, "dealt_rows", (program,), in_lanes=True)
 
     def answers(lanes):
-        device = cpu_device(lanes=lanes)
+        device = cpu_device(lanes=lanes, processor="")
         table = device.upload(np.arange(4 * ROWS, dtype=np.int32))
         device.launch(kernel, device.upload(numbers), table, ROWS)
         assert (f"<{lanes} x i1>" in code_of(kernel, device)) or lanes == 1
@@ -93,8 +94,9 @@ def test_the_number_of_lanes_changes_no_bit_of_a_render(scene, widths):
     assert (alone > 0).any(axis=0).all()
     for lanes in widths:
         assert_array_equal(pictures(lanes), alone)
-    if np._core._multiarray_umath.__cpu_features__.get("AVX512F"):  # whose code differs throughout
-        assert_array_equal(pictures(8, processor="haswell"), alone)
+    assert_array_equal(pictures(16, processor=""), alone)  # made by Taichi's own LLVM
+    if instruction_level() == "x86-64-v4":  # whose code differs throughout
+        assert_array_equal(pictures(8, processor="x86-64-v3"), alone)
 
 
 @pytest.mark.parametrize("wanted", ["3", "0", "many"])

@@ -29,16 +29,16 @@ TASK_LANES = 8
 _LOOP = re.compile(r"^define \w+ @\w+_(\d+)_range_for\(.*?(@function_body[.\d]*)", re.M | re.S)
 
 
-def widen(module: str, width: int, processor: str = "") -> str:
-    """`width` is a power of two from 8 to 32. `processor` replaces the one at hand."""
+def widen(module: str, width: int) -> str:
+    """`width` is a power of two from 8 to 32."""
     sys.setrecursionlimit(max(sys.getrecursionlimit(), 10_000))  # as deep as blocks dominate
     try:
-        return _widen(module, width, processor)
+        return _widen(module, width)
     except (LookupError, ValueError) as error:  # from syntax that the reader does not know
         raise UnsupportedCodeError(repr(error)) from error
 
 
-def _widen(module: str, width: int, processor: str) -> str:
+def _widen(module: str, width: int) -> str:
     bodies = {int(number): name for number, name in _LOOP.findall(module)}
     first, *tasks = (bodies[number] for number in sorted(bodies))
     for name in (first, *tasks):
@@ -56,12 +56,9 @@ def _widen(module: str, width: int, processor: str) -> str:
         parameters = f"{function['context']} %raw, i8* %local, i32 %thread"
         lines = [f"define internal void {name}({parameters}) nounwind {{", "entry:"]
         lines += [*out.entry, *out.lines, "}"]
-        declared = re.findall(r"^declare .*?@([\w.]+)\(", module, re.MULTILINE)
+        declared = re.findall(r"\ndeclare .*?@([\w.]+)\(", module)
         lines += [text for symbol, text in out.globals.items() if symbol not in declared]
         module = module[: function.start()] + "\n".join(lines) + module[function.end() :]
-    if processor:
-        attributes = f'nounwind "target-cpu"="{processor}" "target-features"=""'
-        return module.replace(") nounwind {", f") {attributes} {{")
     return module
 
 
@@ -75,8 +72,8 @@ def _write_thread(out: Writer, program: Program, tasks: list[str]) -> None:
 
 
 def _function(module: str, name: str) -> re.Match[str]:
-    pattern = rf"^define internal void {re.escape(name)}\((?P<context>\S+) [^\n]*\n(?P<body>.*?)^}}"
-    if not (found := re.search(pattern, module, re.MULTILINE | re.DOTALL)):
+    head = rf"define internal void {re.escape(name)}\((?P<context>\S+) .*\n"
+    if not (found := re.search(head + r"(?P<body>(?s:.*?))\n}", module)):
         raise UnsupportedCodeError(f"a kernel without {name}")
     return found
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 
@@ -9,7 +10,8 @@ class UnsupportedCodeError(Exception):
     """The function holds something that cannot be put in lanes."""
 
 
-class Type(NamedTuple):
+@dataclass(frozen=True)
+class Type:
     name: str
     """A scalar's, such as i32; or pointer, vector, array or struct."""
     length: int = 1
@@ -24,13 +26,13 @@ class Type(NamedTuple):
         """Of a scalar."""
         return {"float": 32, "double": 64, "pointer": 64}.get(self.name) or int(self.name[1:])
 
-    @property
+    @cached_property
     def alignment(self) -> int:
         if self.name in ("array", "struct"):
             return max(member.alignment for member in self.members)
         return self.size
 
-    @property
+    @cached_property
     def size(self) -> int:
         if self.name == "struct":
             return _round_up(self.offset(len(self.members)), self.alignment)
@@ -66,27 +68,27 @@ POINTER = Type("pointer")
 _TOKEN = re.compile(r"[%@]?[-+\w.$]+|\S")
 _SCALAR = re.compile(r"i\d+|float|double|void|label")
 _VALUE = re.compile(r"[-%@\d].*|true|false|undef|poison|null|zeroinitializer")
-_REMARKS = r";.*|, !.*|,? align \d+|dereferenceable\w*\(\d+\)| #\d+|\b(?:must|no)?tail "
-_IGNORED = re.compile(_REMARKS + r"|.*call void inttoptr .i64 1 .*")  # see `front_end._build_loop`
+_REMARKS = re.compile(r";.*|, !.*|, align \d+| align \d+| dereferenceable\w*\(\d+\)| #\d+| tail\b")
+_EMPTY_CALL = "call void inttoptr (i64 1 "  # see `front_end._build_loop`
 _CLOSING = {"<": ">", "[": "]", "{": "}", "(": ")"}
 
 
 def read_blocks(body: str, module: str) -> dict[str, list[Instruction]]:
     """A function's blocks, by their labels with the % sign. The first is the entry."""
-    named = dict(re.findall(r"^(%\S+) = type (.*)", module, re.MULTILINE))
-    body = re.sub(r"\n(?=    |  \])", " ", _IGNORED.sub("", body))  # a switch has several lines
+    named = dict(re.findall(r"\n(%\S+) = type (.*)", module))
+    body = re.sub(r"\n(?=    |  \])", " ", _REMARKS.sub("", body))  # a switch has several lines
     blocks: dict[str, list[Instruction]] = {}
     current: list[Instruction] = []
     for line in filter(None, map(str.strip, body.splitlines())):
         if line.endswith(":"):
             current = blocks["%" + line[:-1]] = []
-        else:
+        elif _EMPTY_CALL not in line:
             current.append(_Reader(line, named).instruction())
     return blocks
 
 
 class _Reader:
-    def __init__(self, text: str, named: dict[str, str]) -> None:
+    def __init__(self, text: str, named: dict[str, str | Type]) -> None:
         self._tokens = ["", "", *reversed(_TOKEN.findall(text))]
         self._named = named
 
@@ -121,13 +123,20 @@ class _Reader:
         elif token == "{":
             kind = Type("struct", members=self._types_until(token))
         elif token in self._named and tokens[-1] != "*":
-            kind = _Reader(self._named[token], self._named)._type()
+            kind = self._named_type(token)
         else:
             kind = Type(token)
         while tokens[-1] in ("*", "("):
             if tokens.pop() == "(":  # a function's parameters
                 self._types_until("(")
             kind = POINTER
+        return kind
+
+    def _named_type(self, name: str) -> Type:
+        """Read at its first use, since some are large."""
+        kind = self._named[name]
+        if isinstance(kind, str):
+            kind = self._named[name] = _Reader(kind, self._named)._type()
         return kind
 
     def _types_until(self, opening: str) -> tuple[Type, ...]:

@@ -1,4 +1,4 @@
-"""How many threads the CPU backend uses, and how many lanes in each."""
+"""What the CPU backend makes of this machine: its threads, their lanes and its instructions."""
 
 import math
 import os
@@ -10,12 +10,32 @@ from pathlib import Path, PurePosixPath
 from pathtracer.backend.kernel import Target
 from pathtracer.errors import BackendError
 
+_LEVELS = {  # what each adds to the one before, in Linux's words
+    "x86-64": "sse2",
+    "x86-64-v2": "cx16 lahf_lm popcnt pni sse4_1 sse4_2 ssse3",
+    "x86-64-v3": "avx avx2 bmi1 bmi2 f16c fma abm movbe xsave",
+    "x86-64-v4": "avx512f avx512bw avx512cd avx512dq avx512vl",
+}
+
 
 def cpu_target() -> Target:
     lanes = os.environ.get("PATHTRACER_LANES")
     if lanes and lanes not in ("1", "8", "16", "32"):
         raise BackendError(f"PATHTRACER_LANES is {lanes!r}; set it to 1, 8, 16 or 32, or unset it")
-    return Target("cpu", cpu_threads(), lanes=int(lanes or 0))
+    return Target("cpu", cpu_threads(), lanes=int(lanes or 0), processor=instruction_level())
+
+
+@cache
+def instruction_level(root: Path = Path("/")) -> str:
+    """The highest level of x86-64 that the processor has. Empty on any other, and off Linux."""
+    level, flags = "", set()
+    with suppress(OSError), (root / "proc/cpuinfo").open(errors="replace") as lines:
+        flags = set(next((line for line in lines if line.startswith("flags")), "").split())
+    for name, needed in _LEVELS.items():
+        if not flags.issuperset(needed.split()):
+            break
+        level = name
+    return level
 
 
 def cpu_threads() -> int:
