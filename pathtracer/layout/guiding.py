@@ -5,7 +5,7 @@ Records are sums of integers, 64 bits in two words, which no order of adding can
 
 from enum import IntEnum
 
-from pathtracer.layout.records import FLOAT, INT, record
+from pathtracer.layout.records import FLOAT, INT, VEC3, record
 
 PIXEL_PLAN = record(
     moments="(4,)i4",  # the sums of its samples' brightness and of the square
@@ -42,6 +42,10 @@ GUIDE = record(
     first_cell=INT,
     brightness_scale=FLOAT,  # for the moments; 0 if none are wanted
     pilot_stride=INT,
+    tally_count=INT,  # in each thread's copy
+    has_box=INT,  # about a room that the sky lights
+    box_center=VEC3,
+    box_scale=VEC3,  # 2 over its size
     splits="(1,)i4",  # from node 1 on: a float threshold whose lowest 3 bits name a coordinate
 )
 GUIDE_SIDE = 16  # bins along each side of the octahedral map of directions
@@ -56,6 +60,13 @@ GUIDE_CELL = record(
 # A cell's training sums: squared importances, light samples and contributions, then the bins.
 TALLY_IMPORTANCE, TALLY_LIGHT, TALLY_CONTRIBUTION, TALLY_BINS = range(4)
 TALLY_SIZE = TALLY_BINS + GUIDE_SIDE**2
+# With a box, the cells' records and tallies are followed by those of its tiles, whose bins are
+# texels, and then by a second for each cell, whose bins are tiles, with a row for each face.
+TILES_ALONG_FACE = 4
+PORTAL_TILES = 6 * TILES_ALONG_FACE**2
+# In that second: its samples of the sky, how many would have got out without portals, and the
+# light that the sky's own sampling finds best.
+TALLY_TRIES, TALLY_HITS, TALLY_SUN = range(TALLY_SIZE - 3, TALLY_SIZE)
 TALLY_UNIT = 2**16
 MOST_TALLY_COPIES = 8  # a CPU's threads would be slowed by adding to the same sums
 PILOT_VERTICES = 6  # of a path; each is three tallies' room for a position and a normal

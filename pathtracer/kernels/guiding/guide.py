@@ -10,7 +10,6 @@ from pathtracer.backend.language import (
     Int,
     Mat3,
     Ref,
-    Static,
     Struct,
     Values,
     Vec2,
@@ -20,10 +19,11 @@ from pathtracer.backend.language import (
 from pathtracer.kernels import bsdfs
 from pathtracer.kernels.bsdfs import Bsdf, Scattered
 from pathtracer.kernels.geometry.surface import SurfacePoint
+from pathtracer.kernels.guiding import histogram
 from pathtracer.kernels.maths import BELOW_ONE, TINY, mean, unit
 from pathtracer.kernels.tables import Record, SceneView
-from pathtracer.layout.guiding import GUIDE_CELL, GUIDE_SIDE
-from pathtracer.layout.records import NONE, words
+from pathtracer.layout.guiding import GUIDE_SIDE
+from pathtracer.layout.records import NONE
 
 _UNTAUGHT_SURVIVAL = 3.0  # times the throughput
 _LEAST_LIGHT_CHANCE = 0.1
@@ -92,8 +92,7 @@ def _locate(scene: SceneView, point: Ref[SurfacePoint]) -> Int:
 
 
 def _cell(scene: SceneView, sampling: Ref[VertexSampling]) -> Record:
-    address = scene.guide.first_cell + sampling.cell * words(GUIDE_CELL)
-    return Record(scene.guide.storage, GUIDE_CELL, address)
+    return histogram.numbered(scene, sampling.cell)
 
 
 @ti.func
@@ -143,9 +142,8 @@ def bin_of(direction: Vec3) -> Int:
 
 @ti.func
 def _sample(cell: Record, u: Vec2) -> Vec3:
-    row, down = _invert(cell, "rows", 0, u.x)
-    column, across = _invert(cell, "columns", row * GUIDE_SIDE, u.y)
-    p = Vec2(row + down, column + across) * (2 / GUIDE_SIDE) - 1
+    index, within = histogram.draw(cell, u)
+    p = (index + within) * (2 / GUIDE_SIDE) - 1
     height = 1 - ti.abs(p).sum()
     p = ti.select(height < 0, _fold(p), p)
     return unit(Vec3(p.x, height, p.y))
@@ -153,25 +151,5 @@ def _sample(cell: Record, u: Vec2) -> Vec3:
 
 @ti.func
 def _pdf(cell: Record, direction: Vec3) -> Float:
-    index = bin_of(direction)
-    rows, columns = _span(cell, "rows", index >> 4), _span(cell, "columns", index)
-    chance = (rows.y - rows.x) * (columns.y - columns.x)
+    chance = histogram.chance(cell, bin_of(direction))
     return chance * (GUIDE_SIDE**2 / 4) / ti.abs(direction).sum() ** 3
-
-
-@ti.func
-def _span(cell: Record, field: Static[str], index: Int) -> Vec2:
-    is_first = (index & (GUIDE_SIDE - 1)) == 0
-    return Vec2(ti.select(is_first, 0.0, cell.at(field, index, skip=-1)), cell.at(field, index))
-
-
-@ti.func
-def _invert(cell: Record, field: Static[str], first: Int, u: Float) -> Values[Int, Float]:
-    """The bin in which `u` falls, and how far through it."""
-    shifted = Record(cell.storage, GUIDE_CELL, cell.address + first)
-    index = 0
-    for lane in range(GUIDE_SIDE):
-        index += ti.select(shifted.at(field, lane) <= u, 1, 0)
-    span = _span(shifted, field, index)
-    # Short of the edges, so that rounding cannot move the direction into the next bin.
-    return index, ti.math.clamp((u - span.x) / (span.y - span.x), 1e-5, 1 - 1e-5)

@@ -18,6 +18,7 @@ from pathtracer.backend.language import (
 )
 from pathtracer.kernels.bsdfs import Scattered
 from pathtracer.kernels.geometry.surface import SurfacePoint
+from pathtracer.kernels.guiding import portals
 from pathtracer.kernels.guiding.guide import VertexSampling, bin_of
 from pathtracer.kernels.lights.common import LightSample
 from pathtracer.kernels.maths import mean
@@ -31,15 +32,19 @@ from pathtracer.layout.guiding import (
     PIXEL_PLAN,
     TALLY_BINS,
     TALLY_CONTRIBUTION,
+    TALLY_HITS,
     TALLY_IMPORTANCE,
     TALLY_LIGHT,
     TALLY_SIZE,
+    TALLY_SUN,
+    TALLY_TRIES,
     TALLY_UNIT,
     Stage,
 )
+from pathtracer.layout.lights import Light
 from pathtracer.layout.records import NONE, offset
 
-_USUAL_GUIDE_PDF = 1.0
+_USUAL_GUIDE_PDF, _USUAL_PORTAL_PDF = 1.0, 5.0
 _MOST_RECORDED = 12
 _NO_BIN = 511
 _LARGEST_CONTRIBUTION = 300.0  # in typical errors; one freak path must not own a cell
@@ -64,7 +69,7 @@ def open_path_record(
 ) -> PathRecord:
     return PathRecord(
         tallies=tallies,
-        first_tally=variable(((thread % MOST_TALLY_COPIES) * TALLY_SIZE) << scene.guide.depth),
+        first_tally=variable((thread % MOST_TALLY_COPIES) * scene.guide.tally_count),
         plan=plan,
         pixel=variable(pixel),
         vertices=variable(0),
@@ -101,16 +106,46 @@ def lit(
     scene: SceneView,
     record: PathRecord,
     sampling: Ref[VertexSampling],
+    position: Vec3,
     light: Ref[LightSample],
     direct: Vec3,
 ) -> None:
     """A light sample counts for the bins as far as they could find that light as well."""
-    if scene.guide.stage == Stage.TRAINING and sampling.cell != NONE and direct.max() > 0:
-        first = sampling.cell * TALLY_SIZE
-        contribution = ti.min(mean(direct) * record.plan.importance, _LARGEST_CONTRIBUTION)
-        _tally(record, first + TALLY_LIGHT, contribution * contribution * sampling.light_chance)
-        share = power_heuristic(_USUAL_GUIDE_PDF, light.pdf) * (1 - light.is_delta)
-        _tally(record, first + TALLY_BINS + bin_of(light.direction), contribution * share)
+    if scene.guide.stage == Stage.TRAINING and sampling.cell != NONE:
+        if ti.static(Light.ENVIRONMENT in scene.features.lights):
+            if light.sky_pdf > 0:
+                _tally(
+                    record, portals.of_cell(scene, sampling.cell) * TALLY_SIZE + TALLY_TRIES, 1.0
+                )
+        if direct.max() > 0:
+            first = sampling.cell * TALLY_SIZE
+            contribution = ti.min(mean(direct) * record.plan.importance, _LARGEST_CONTRIBUTION)
+            _tally(record, first + TALLY_LIGHT, contribution * contribution * sampling.light_chance)
+            share = power_heuristic(_USUAL_GUIDE_PDF, light.pdf) * (1 - light.is_delta)
+            _tally(record, first + TALLY_BINS + bin_of(light.direction), contribution * share)
+            if ti.static(Light.ENVIRONMENT in scene.features.lights):
+                if light.sky_pdf > 0:
+                    _lit_by_sky(scene, record, sampling.cell, position, light, contribution)
+
+
+@ti.func
+def _lit_by_sky(
+    scene: SceneView,
+    record: PathRecord,
+    cell: Int,
+    position: Vec3,
+    light: Ref[LightSample],
+    contribution: Float,
+) -> None:
+    """It counts for the portals as far as they could find that light as well."""
+    tile, texel, _ = portals.crossing(scene, position, light.direction)
+    credit = contribution * power_heuristic(_USUAL_PORTAL_PDF, light.sky_pdf)
+    first = portals.of_cell(scene, cell) * TALLY_SIZE
+    _tally(record, first + TALLY_HITS, light.sky_share)
+    _tally(record, first + TALLY_LIGHT, contribution * contribution)
+    _tally(record, first + TALLY_SUN, contribution - credit)
+    _tally(record, first + TALLY_BINS + tile, credit)
+    _tally(record, portals.of_tile(scene, tile) * TALLY_SIZE + TALLY_BINS + texel, credit)
 
 
 @ti.func

@@ -1,6 +1,6 @@
 """Sampling the lights, and weighing those that a path finds by itself.
 
-A kind of light is a module with `sample(scene, light, position, u)`, which gives a LightSample,
+A kind of light is a module with `sample(scene, light, receiver, u)`, which gives a LightSample,
 registered in LIGHTS. One that rays can hit has `pdf(scene, light, position, point)` too.
 Densities are per solid angle.
 """
@@ -12,6 +12,7 @@ from pathtracer.kernels import bsdfs, mis
 from pathtracer.kernels.bsdfs import Bsdf
 from pathtracer.kernels.geometry.ray import Ray
 from pathtracer.kernels.geometry.surface import SurfacePoint, emission, opacity
+from pathtracer.kernels.guiding import portals
 from pathtracer.kernels.lights import directional, environment, point, quadric, tree, triangle
 from pathtracer.kernels.lights.common import LightSample, Receiver
 from pathtracer.kernels.maths import BELOW_ONE
@@ -48,12 +49,14 @@ def _distant(scene: SceneView, index: Any) -> Record:
 
 @ti.func
 def receiver_at(
-    scene: SceneView, at: Ref[SurfacePoint], bsdf: Bsdf, frame: Ref[Mat3], chance: Float
+    scene: SceneView, at: Ref[SurfacePoint], bsdf: Bsdf, frame: Ref[Mat3], chance: Float, cell: Int
 ) -> Receiver:
     opaque = 1 - bsdf.material.transmits
     receiver = Receiver()
     receiver.position, receiver.chance = at.position, chance
     receiver.normal = Vec3(frame[2, 0], frame[2, 1], frame[2, 2]) * opaque
+    if ti.static(Light.ENVIRONMENT in scene.features.lights):
+        receiver.cell, receiver.is_indoors = cell, portals.is_indoors(scene, cell, at.position)
     if ti.static(tree.weighs_gloss(scene.features)):
         gloss, alpha = bsdfs.highlight(scene, bsdf)
         receiver.mirror = Vec3(-bsdf.wo.xy, bsdf.wo.z) @ frame
@@ -81,13 +84,13 @@ def sample(scene: SceneView, receiver: Ref[Receiver], u: Vec2, sampler: Sampler)
         light = Record(scene.records, LIGHT, address)
         for kind, model in ti.static(_used(scene, _NEAR)):
             if light.kind == kind:
-                drawn = model.sample(scene, light, receiver.position, u)
+                drawn = model.sample(scene, light, receiver, u)
         if ti.static(len(_used(scene, _DISTANT))):
             for index in range(scene.header.distant_count):  # so that all lanes read the same one
                 distant = _distant(scene, index)
                 for kind, model in ti.static(_used(scene, _DISTANT)):
                     if (distant.kind == kind) & (distant.address == address):
-                        drawn = model.sample(scene, distant, receiver.position, u)
+                        drawn = model.sample(scene, distant, receiver, u)
         drawn.group = light.group
         drawn.pdf *= chance * receiver.chance
         if ti.static(len(_used(scene, _SURFACES))):
@@ -156,7 +159,7 @@ def from_sky(
         if light.kind == Light.ENVIRONMENT:
             hidden = Record(scene.records, SKY, light.primitive).hidden | scene.frame.transparent
             if not (from_camera and hidden):
-                radiance, pdf = environment.along(scene, light, direction)
+                radiance, pdf = environment.along(scene, light, receiver, direction)
                 radiance *= _weight(scene, receiver, pdf * light.chance)
     return light.group, radiance
 

@@ -17,6 +17,8 @@ class Receiver(Struct):
     gloss: Float  # the share of its light in that,
     spread: Float  # and the square of its width
     chance: Float  # that a light is sampled from it at all
+    is_indoors: Int  # so that its `cell` aims samples of the sky at portals
+    cell: Int
     scatter_pdf: Float  # of the ray that left it; 0 if no light sample could have gone that way
 
 
@@ -29,6 +31,8 @@ class LightSample(Struct):
     coordinates: Coordinates
     pdf: Float  # 0 if there is no sample
     group: Int
+    sky_pdf: Float  # indoors, the density that a sample of the sky would have without portals,
+    sky_share: Float  # and that over the density with them
     is_delta: Int  # no scattered ray could have found it
 
 

@@ -1,79 +1,66 @@
-"""Light from all round: constant, or a latitude-longitude map sampled by its brightness."""
+"""Light from all round: constant, or from a panorama. Indoors it is sampled through portals too."""
 
-from pathtracer.backend.language import Float, Int, Values, Vec2, Vec3, ti
-from pathtracer.kernels.elementary import atan2
-from pathtracer.kernels.lights.common import LightSample, distant_sample
-from pathtracer.kernels.maths import BELOW_ONE, PI, TINY, circle
-from pathtracer.kernels.tables import Record, SceneView, real
-from pathtracer.kernels.textures import bitmap_value
+from pathtracer.backend.language import Float, Ref, Values, Vec2, Vec3, ti
+from pathtracer.kernels.guiding import portals
+from pathtracer.kernels.lights import panorama
+from pathtracer.kernels.lights.common import LightSample, Receiver, distant_sample
+from pathtracer.kernels.maths import BELOW_ONE, PI, TINY
+from pathtracer.kernels.tables import Record, SceneView
+from pathtracer.kernels.warps import uniform_cap
 from pathtracer.layout.lights import SKY
 from pathtracer.layout.records import NONE
-from pathtracer.layout.textures import TEXTURE
 
 
 @ti.func
-def sample(scene: SceneView, light: Record, position: Vec3, u: Vec2) -> LightSample:
-    sky = Record(scene.records, SKY, light.primitive)
-    v, row, row_chance = _invert(scene, sky.cumulative, sky.rows, u.x)
-    turn, _, chance = _invert(scene, _row_table(sky, row), sky.columns, u.y)
-    uv = Vec2(turn, v)
-    around, polar = circle(uv.x), circle(uv.y / 2)
-    direction = Vec3(polar.y * around.y, polar.x, -polar.y * around.x) @ sky.to_local
-    pdf = _density(sky, row_chance * chance, polar.y)
-    return distant_sample(position, direction, light.emission * _texture(scene, sky, uv), pdf)
+def sample(scene: SceneView, light: Record, receiver: Ref[Receiver], u: Vec2) -> LightSample:
+    sky, share = Record(scene.records, SKY, light.primitive), 0.0
+    if receiver.is_indoors:
+        share = portals.share(scene, receiver.cell)
+    direction, uv, pdf = Vec3(0), Vec2(0), _constant_pdf(receiver)
+    if u.x < share:
+        u.x = ti.min(u.x / share, BELOW_ONE)
+        direction = portals.sample(scene, receiver.cell, receiver.position, u)
+        if sky.texture != NONE:
+            uv, pdf = panorama.locate(scene, sky, direction)
+    else:
+        u.x = ti.min((u.x - share) / (1 - share), BELOW_ONE)
+        if sky.texture != NONE:
+            direction, uv, pdf = panorama.sample(scene, sky, u)
+        else:
+            direction = uniform_cap(u, 2.0)
+    radiance = light.emission
+    if sky.texture != NONE:
+        radiance *= panorama.colour(scene, sky, uv)
+    mixed = _mixed_pdf(scene, receiver, direction, pdf)
+    drawn = distant_sample(receiver.position, direction, radiance, mixed)
+    if receiver.is_indoors:
+        drawn.sky_share = pdf / ti.max(mixed, TINY)
+        drawn.sky_pdf = pdf + TINY
+    return drawn
 
 
 @ti.func
-def along(scene: SceneView, light: Record, direction: Vec3) -> Values[Vec3, Float]:
+def along(
+    scene: SceneView, light: Record, receiver: Ref[Receiver], direction: Vec3
+) -> Values[Vec3, Float]:
     """The radiance, and the density of `sample`."""
     sky = Record(scene.records, SKY, light.primitive)
-    radiance, pdf = light.emission, 0.0
+    radiance, uv, pdf = light.emission, Vec2(0), _constant_pdf(receiver)
     if sky.texture != NONE:
-        local = sky.to_local @ direction
-        sine = local.xz.norm()
-        turn = ti.math.fract(atan2(local.x, -local.z) / (2 * PI))
-        uv = ti.min(Vec2(turn, atan2(sine, local.y) / PI), BELOW_ONE)
-        radiance *= _texture(scene, sky, uv)
-        row = ti.math.clamp(ti.cast(uv.y * sky.rows, Int), 0, sky.rows - 1)
-        column = ti.math.clamp(ti.cast(uv.x * sky.columns, Int), 0, sky.columns - 1)
-        chance = _step(scene, sky.cumulative + row) * _step(scene, _row_table(sky, row) + column)
-        pdf = _density(sky, chance, sine)
-    return radiance, pdf
+        uv, pdf = panorama.locate(scene, sky, direction)
+        radiance *= panorama.colour(scene, sky, uv)
+    return radiance, _mixed_pdf(scene, receiver, direction, pdf)
 
 
 @ti.func
-def _texture(scene: SceneView, sky: Record, uv: Vec2) -> Vec3:
-    return bitmap_value(scene, Record(scene.records, TEXTURE, sky.texture), uv).xyz
+def _constant_pdf(receiver: Ref[Receiver]) -> Float:
+    """Outdoors it is not sampled, since scattering finds it as well as anything could."""
+    return ti.select(receiver.is_indoors, 1 / (4 * PI), 0.0)
 
 
 @ti.func
-def _row_table(sky: Record, row: Int) -> Int:
-    return sky.cumulative + 2 * (sky.rows + 1 + row * (sky.columns + 1))
-
-
-@ti.func
-def _step(scene: SceneView, address: Int) -> Float:
-    return real(scene.texels, address + 1) - real(scene.texels, address)
-
-
-@ti.func
-def _density(sky: Record, chance: Float, sine: Float) -> Float:
-    """Given the chance of the cell."""
-    return chance * (sky.rows * sky.columns) / (2 * PI * PI * ti.max(sine, 1e-7))
-
-
-@ti.func
-def _invert(scene: SceneView, table: Int, count: Int, u: Float) -> Values[Float, Int, Float]:
-    """Where `u` falls in a cumulative table, from 0 to 1; in which step; and that step's chance.
-
-    Cutpoints narrow the search (Chen and Asau 1974).
-    """
-    cutpoint = table + count + 1 + ti.min(ti.cast(u * count, Int), count - 1)
-    first, last = table + scene.texels[cutpoint], table + scene.texels[cutpoint + 1]
-    while first < last:
-        middle = last - ((last - first) >> 1)
-        is_beyond = real(scene.texels, middle) <= u
-        first, last = ti.select(is_beyond, middle, first), ti.select(is_beyond, last, middle - 1)
-    chance = _step(scene, first)
-    through = ti.math.clamp((u - real(scene.texels, first)) / ti.max(chance, TINY), 0.0, BELOW_ONE)
-    return (first - table + through) / count, first - table, chance
+def _mixed_pdf(scene: SceneView, receiver: Ref[Receiver], direction: Vec3, pdf: Float) -> Float:
+    if receiver.is_indoors:
+        through_portals = portals.pdf(scene, receiver.cell, receiver.position, direction)
+        pdf += portals.share(scene, receiver.cell) * (through_portals - pdf)
+    return pdf

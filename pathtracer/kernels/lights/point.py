@@ -1,8 +1,8 @@
 """Point lights, and spots, which are point lights with a beam."""
 
-from pathtracer.backend.language import Float, Vec2, Vec3, ti
+from pathtracer.backend.language import Float, Ref, Vec2, Vec3, ti
 from pathtracer.kernels.elementary import atan2
-from pathtracer.kernels.lights.common import LightSample, near_sample
+from pathtracer.kernels.lights.common import LightSample, Receiver, near_sample
 from pathtracer.kernels.maths import unit
 from pathtracer.kernels.tables import Record, SceneView
 from pathtracer.layout.lights import BEAM
@@ -10,7 +10,8 @@ from pathtracer.layout.records import NONE
 
 
 @ti.func
-def sample(scene: SceneView, light: Record, position: Vec3, u: Vec2) -> LightSample:
+def sample(scene: SceneView, light: Record, receiver: Ref[Receiver], u: Vec2) -> LightSample:
+    position = receiver.position
     drawn = near_sample(position, light.a, unit(position - light.a), 0.0, 1.0)
     share = 1.0
     if light.primitive != NONE:

@@ -8,7 +8,13 @@ from pathtracer.kernels.geometry.quadrics import (
     to_unit_shape,
 )
 from pathtracer.kernels.geometry.surface import SurfacePoint
-from pathtracer.kernels.lights.common import LightSample, near_sample, per_solid_angle, shining_side
+from pathtracer.kernels.lights.common import (
+    LightSample,
+    Receiver,
+    near_sample,
+    per_solid_angle,
+    shining_side,
+)
 from pathtracer.kernels.maths import PI, circle, frame_about, safe_sqrt, unit
 from pathtracer.kernels.tables import Record, SceneView
 from pathtracer.kernels.warps import uniform_cap, uniform_disk
@@ -16,7 +22,8 @@ from pathtracer.layout.geometry import QUADRIC, Form
 
 
 @ti.func
-def sample(scene: SceneView, light: Record, position: Vec3, u: Vec2) -> LightSample:
+def sample(scene: SceneView, light: Record, receiver: Ref[Receiver], u: Vec2) -> LightSample:
+    position = receiver.position
     quadric = Record(scene.records, QUADRIC, light.primitive)
     height = _cone_height(light, position)
     local = uniform_cap(u, ti.select(height > 0, height, 2.0))

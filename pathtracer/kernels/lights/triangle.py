@@ -9,7 +9,13 @@ from pathtracer.kernels.geometry.surface import (
     triangle_error,
     vertices_of,
 )
-from pathtracer.kernels.lights.common import LightSample, near_sample, per_solid_angle, shining_side
+from pathtracer.kernels.lights.common import (
+    LightSample,
+    Receiver,
+    near_sample,
+    per_solid_angle,
+    shining_side,
+)
 from pathtracer.kernels.maths import PI, circle, safe_sqrt, unit
 from pathtracer.kernels.tables import Bundle, Record, SceneView
 from pathtracer.layout.geometry import SURFACE
@@ -27,7 +33,8 @@ class _SphericalTriangle(Bundle):
 
 
 @ti.func
-def sample(scene: SceneView, light: Record, position: Vec3, u: Vec2) -> LightSample:
+def sample(scene: SceneView, light: Record, receiver: Ref[Receiver], u: Vec2) -> LightSample:
+    position = receiver.position
     a, b, c = light.a, light.b, light.c
     normal = shining_side(scene, light, light.normal, a - position)
     seen = _seen_from(light, normal, position)

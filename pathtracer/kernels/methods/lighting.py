@@ -12,7 +12,7 @@ from pathtracer.kernels.bsdfs.phong import cosine_power
 from pathtracer.kernels.film import Sample, add_light
 from pathtracer.kernels.geometry.surface import SurfacePoint, leave
 from pathtracer.kernels.geometry.visibility import unblocked
-from pathtracer.kernels.lights.common import LightSample, near_sample
+from pathtracer.kernels.lights.common import LightSample, Receiver, near_sample
 from pathtracer.kernels.maths import PI, reflect, unit
 from pathtracer.kernels.sampler import Sampler, unstratified
 from pathtracer.kernels.tables import Record, SceneView
@@ -93,9 +93,10 @@ def _light_from(scene: SceneView, lamp: Record, light: Record, position: Vec3) -
     lit = near_sample(position, lamp.position, unit(position - lamp.position), lamp.clearance, 1.0)
     facing = ti.max(-lamp.axis.dot(lit.direction), 0.0) + lamp.glow
     lit.radiance = lamp.intensity * facing / (lit.distance * lit.distance)
+    receiver = Receiver(position)
     for kind in ti.static((Light.POINT, Light.DIRECTIONAL)):
         if light.kind == kind:
-            lit = lights.LIGHTS[kind].sample(scene, light, position, Vec2(0))
+            lit = lights.LIGHTS[kind].sample(scene, light, receiver, Vec2(0))
     d = lit.distance
     if d > 0:
         lit.radiance *= d * d / scene.frame.attenuation.dot(Vec3(1, d, d * d))

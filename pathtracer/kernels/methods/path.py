@@ -110,7 +110,9 @@ def scatter(
         path.bounces,
     )
     training.visit(scene, path_record, point, sampling, path.bounces)
-    path.receiver = lights.receiver_at(scene, point, bsdf, frame, sampling.light_chance)
+    path.receiver = lights.receiver_at(
+        scene, point, bsdf, frame, sampling.light_chance, sampling.cell
+    )
 
     # ... straight from a light,
     if u[0] < sampling.light_chance:
@@ -119,7 +121,7 @@ def scatter(
         direct = _direct_light(scene, point, frame, bsdf, sampling, light, path.media)
         direct *= path.throughput
         add_light(sample, path.bounces, light.group, direct)
-        training.lit(scene, path_record, sampling, light, direct)
+        training.lit(scene, path_record, sampling, point.position, light, direct)
 
     # and from wherever the path goes next, if it survives Russian roulette.
     goes_on = u[2] < sampling.survival

@@ -6,10 +6,10 @@ import numpy as np
 
 from pathtracer.layout.guiding import GUIDE_CELL, GUIDE_SIDE, TALLY_BINS
 from pathtracer.rendering.guiding.cells import Cells
+from pathtracer.rendering.guiding.histograms import SEPARATE_CELLS, blur, pool, store_chances
 from pathtracer.scene.values import Array
 
 _PRIOR_CONTRIBUTIONS = 40  # a cell's parent counts for as many of its own contributions
-_SEPARATE_CELLS = 8  # pooling stops here, where cells still face one way
 _BLUR, _SHARPEN = 0.3, 1.2
 _MOST_GUIDED = 0.6  # the BSDF keeps the rest, for light that the bins have missed
 _GAINS = (1.2, 2.7)  # over which guiding is faded in
@@ -20,8 +20,8 @@ _LEAST_USEFUL = 0.4  # the share of the noise that has to lie in guided cells
 _LIGHT_VALUE, _SCATTER_VALUE = 12, 5
 
 
-def fit_distributions(cells: Cells, tallies: Array) -> Array | None:
-    """None once it is clear that the guide costs more time than it saves."""
+def fit_distributions(cells: Cells, tallies: Array, is_needed: bool = False) -> Array | None:
+    """None once it is clear that the guide costs more time than it saves, unless it is needed."""
     bins = tallies[:, TALLY_BINS:].astype(np.float32)
     totals = bins.sum(axis=1)
     importance, light, found = tallies[:, :TALLY_BINS].T
@@ -29,9 +29,11 @@ def fit_distributions(cells: Cells, tallies: Array) -> Array | None:
     contributions = np.minimum(totals**2 / np.maximum(found + light, 1e-9), 1e6).astype(np.float32)
     cosine = _cosine_chances(cells.normals)
     shares = bins / np.maximum(totals, 1e-20)[:, None]
-    chances, trust = _pool(shares, contributions, _PRIOR_CONTRIBUTIONS)
+    chances, trust = pool(shares, contributions, _PRIOR_CONTRIBUTIONS)
     facing = np.minimum(cosine * (4 * GUIDE_SIDE**2), 1)  # the parent may face another way
-    chances = _blur(chances) ** _SHARPEN * facing + 1e-12
+    # Light near a bin's edge shifts into the next as the point moves about its cell.
+    chances = blur(chances.reshape(-1, GUIDE_SIDE, GUIDE_SIDE), _BLUR).reshape(bins.shape)
+    chances = chances**_SHARPEN * facing + 1e-12
     chances /= chances.sum(axis=1, keepdims=True)
 
     # How many times larger the second moment would be without the guide.
@@ -41,34 +43,21 @@ def fit_distributions(cells: Cells, tallies: Array) -> Array | None:
         * trust
     )
     if (
-        contributions.sum() > _CONTRIBUTIONS_TO_JUDGE
+        not is_needed
+        and contributions.sum() > _CONTRIBUTIONS_TO_JUDGE
         and (guided * found).sum() < _LEAST_USEFUL * (found + light).sum()
     ):
         return None
 
     records = np.zeros(len(bins), GUIDE_CELL)
     records["guided"] = _MOST_GUIDED * guided
-    chances = (0.98 * chances + 0.02 * cosine + 1e-6).reshape(-1, GUIDE_SIDE, GUIDE_SIDE)
-    records["rows"], records["columns"] = _cumulative(chances.sum(axis=2)), _cumulative(chances)
-    if contributions.sum() > _PRIOR_CONTRIBUTIONS * _SEPARATE_CELLS:
+    store_chances(records, 0.98 * chances + 0.02 * cosine + 1e-6)
+    if contributions.sum() > _PRIOR_CONTRIBUTIONS * SEPARATE_CELLS:
         moments = np.column_stack([light, found]) / np.maximum(importance, 1e-9)[:, None]
-        values = np.sqrt(_pool(moments, importance, importance.mean() / 2 + 1e-9)[0])
+        values = np.sqrt(pool(moments, importance, importance.mean() / 2 + 1e-9)[0])
         records["light_value"] = _LIGHT_VALUE * values[:, 0]
         records["scatter_value"] = _SCATTER_VALUE * values[:, 1]
     return records
-
-
-def _pool(values: Array, weights: Array, prior: float) -> tuple[Array, Array]:
-    """Draws each cell's estimate towards its parent's, the more the less it has to go on."""
-    if len(values) <= _SEPARATE_CELLS:
-        return values, weights / (weights + prior)
-    pairs = weights.reshape(-1, 2)
-    joined = (values * weights[:, None]).reshape(len(pairs), 2, -1).sum(axis=1)
-    joined /= np.maximum(pairs.sum(axis=1), 1e-20)[:, None]
-    parents, parents_trust = _pool(joined, pairs.sum(axis=1), prior)
-    own = weights / (weights + prior)
-    pooled = own[:, None] * values + (1 - own[:, None]) * parents.repeat(2, axis=0)
-    return pooled, own + (1 - own) * parents_trust.repeat(2)
 
 
 @cache
@@ -90,16 +79,3 @@ def _cosine_chances(normals: Array) -> Array:
     cosines = sum(normals[:, [axis]] * directions[:, axis] for axis in range(3))
     chances = np.maximum(cosines + 2 * spread, 0) * solid_angles + 1e-9
     return np.asarray(chances / chances.sum(axis=1, keepdims=True))
-
-
-def _blur(chances: Array) -> Array:
-    """Light near a bin's edge shifts into the next as the point moves about its cell."""
-    grid = chances.reshape(-1, GUIDE_SIDE, GUIDE_SIDE)
-    padded = np.pad(grid, ((0, 0), (1, 1), (1, 1)), mode="edge")
-    beside = padded[:, :-2, 1:-1] + padded[:, 2:, 1:-1] + padded[:, 1:-1, :-2] + padded[:, 1:-1, 2:]
-    return np.asarray((1 - _BLUR) * grid + _BLUR / 4 * beside).reshape(len(chances), -1)
-
-
-def _cumulative(chances: Array) -> Array:
-    sums = np.cumsum(chances, axis=-1)
-    return np.asarray(sums / sums[..., -1:])

@@ -13,6 +13,7 @@ from pathtracer.layout.guiding import (
     GUIDE,
     PILOT_SPP,
     PILOT_VERTICES,
+    PORTAL_TILES,
     TALLY_BINS,
     TALLY_CONTRIBUTION,
     TALLY_IMPORTANCE,
@@ -24,6 +25,7 @@ from pathtracer.layout.guiding import (
 from pathtracer.packing.table_builder import TableBuilder
 from pathtracer.rendering.guiding.cells import Cells, fit_cells
 from pathtracer.rendering.guiding.distributions import fit_distributions
+from pathtracer.rendering.guiding.portals import NO_BOX, fit_box, fit_portals, portals_may_pay
 from pathtracer.scene import Settings
 from pathtracer.scene.values import Array
 
@@ -61,17 +63,17 @@ class Learner:
         self._settings = settings
         self.learns = settings.adaptive or settings.guiding
         self.experience = np.zeros((0, TALLY_SIZE))
-        self.cells, self._pilot_points = _ONE_CELL, _NO_POINTS
+        self.cells, self.box, self._pilot_points = _ONE_CELL, NO_BOX, _NO_POINTS
         self.brightness_scale = 1.0 * self.learns
         self._begin_epoch(0, PILOT_SPP if self.learns else _NEVER)
 
-    def end_pilot(self, brightness: float, is_hard_to_light: bool) -> None:
+    def end_pilot(self, brightness: float, is_hard_to_light: bool, has_sky: bool) -> None:
         """Sets the unit of brightness. In an easy scene, a guide would not pay for a while."""
         self.brightness_scale = 1 / max(brightness, 1e-6)
         points = self.tallies.view(np.float32).reshape(-1, 6)
         self._pilot_points = points[np.einsum("ij,ij->i", points[:, 3:], points[:, 3:]) > 0]
         if is_hard_to_light and len(self._pilot_points):
-            self._fit_cells()
+            self._fit_cells(with_box=has_sky)
             self._begin_epoch(PILOT_SPP, _FIRST_GUIDED_SPP)
         else:
             self._begin_epoch(PILOT_SPP, _LATE_START_SPP)
@@ -80,17 +82,22 @@ class Learner:
         if len(self.tallies):
             found = self.tallies.reshape(self.experience.shape) / TALLY_UNIT
             self.experience = self.experience + found
+            of_cells, of_portals = np.split(self.experience, [1 << self.cells.depth])
+            if not portals_may_pay(of_portals):
+                self.box, self.experience = NO_BOX, of_cells
         self._fit_cells()
         self._begin_epoch(self.epoch.end, 2 * self.epoch.end)
 
-    def _fit_cells(self) -> None:
+    def _fit_cells(self, with_box: bool = False) -> None:
         """To where the pilot's paths went, unless that is done."""
         points, self._pilot_points = self._pilot_points, _NO_POINTS
         points = points[np.isfinite(points).all(axis=1)]
         depth = min(len(points).bit_length() - 5, _DEEPEST_CELLS)
         if depth > 0:
             self.cells = fit_cells(points, depth)
-            self.experience = np.zeros((1 << depth, TALLY_SIZE))
+            self.box = fit_box(points) if with_box else NO_BOX
+            rows = (2 << depth) + PORTAL_TILES if len(self.box) else 1 << depth
+            self.experience = np.zeros((rows, TALLY_SIZE))
 
     def figures(self) -> dict[str, Any]:
         epoch = [self.epoch.start, self.epoch.end]
@@ -104,6 +111,7 @@ class Learner:
             "cells/axes": splits & _AXIS_BITS,
             "cells/thresholds": (splits & ~_AXIS_BITS).view(np.float32),
             "cells/normals": self.cells.normals,
+            "portals/box": self.box,
             **{f"experience/{n}": self.experience[:, at] for n, at in _STORED_COLUMNS.items()},
             **{f"tallies/{n}": tallies[:, at] for n, at in _STORED_COLUMNS.items()},
         }
@@ -115,16 +123,26 @@ class Learner:
         splits = arrays["cells/thresholds"].view(np.int32) | arrays["cells/axes"]
         self.cells, self.experience = Cells(splits, arrays["cells/normals"]), table("experience")
         self._pilot_points = arrays["pilot/points"].reshape(-1, 6)
+        self.box = arrays.get("portals/box", NO_BOX).reshape(-1, 3)
         self.brightness_scale = float(figures["brightness_scale"])
         self._begin_epoch(*figures["epoch"])
         self.tallies += table("tallies").ravel()
 
+    def _distributions(self) -> Array | None:
+        if not self.cells.depth:
+            return None
+        of_cells, of_portals = np.split(self.experience, [1 << self.cells.depth])
+        if not len(self.box):
+            return fit_distributions(self.cells, of_cells)
+        cells = fit_distributions(self.cells, of_cells, is_needed=True)
+        return None if cells is None else np.concatenate([cells, fit_portals(of_portals)])
+
     def _begin_epoch(self, start: int, end: int) -> None:
         """With a guide made from `cells` and `experience`."""
         settings = self._settings
-        distributions = fit_distributions(self.cells, self.experience) if self.cells.depth else None
+        distributions = self._distributions()
         if distributions is None:
-            self.cells, self.experience = _ONE_CELL, self.experience[:0]
+            self.cells, self.box, self.experience = _ONE_CELL, NO_BOX, self.experience[:0]
         builder = TableBuilder()
         _, header = builder.allocate(GUIDE, 1)
         builder.add(self.cells.splits[1:])
@@ -132,6 +150,10 @@ class Learner:
         count = 0
         if distributions is not None:
             header["first_cell"] = builder.add(distributions, align=16)
+            if len(self.box):
+                low, high = self.box
+                header["has_box"], header["box_center"] = True, (low + high) / 2
+                header["box_scale"] = 2 / (high - low)
             if start < _LAST_TRAINING_SPP:
                 header["stage"], count = Stage.TRAINING, self.experience.size
         elif start == 0 and settings.guiding and settings.method == "path":
@@ -139,5 +161,5 @@ class Learner:
             stride = pixels // _PILOT_PATHS | 1
             header["stage"], header["pilot_stride"] = Stage.PILOT, stride
             count = 3 * PILOT_VERTICES * -(-pixels // stride)
-        self.tallies = np.zeros(count, np.int64)
+        header["tally_count"], self.tallies = count, np.zeros(count, np.int64)
         self.epoch = EpochPlan(start, end, builder.finish(), count)

@@ -9,6 +9,7 @@ from pathtracer.backend.device import Device
 from pathtracer.backend.kernel import Kernel
 from pathtracer.layout import frame
 from pathtracer.layout.guiding import PILOT_SPP
+from pathtracer.layout.lights import Light
 from pathtracer.rendering.film import Film, FilmShape
 from pathtracer.rendering.guiding.allocation import PixelPlans
 from pathtracer.rendering.guiding.learner import EpochPlan, Learner
@@ -93,7 +94,8 @@ class CameraPaths(Method):
         self._gather_tallies()
         if spp == PILOT_SPP:
             brightness = plans.mean_brightness()
-            learner.end_pilot(brightness, plans.is_hard_to_light(brightness))
+            has_sky = Light.ENVIRONMENT in self.tracer.packed.features.lights
+            learner.end_pilot(brightness, plans.is_hard_to_light(brightness), has_sky)
             plans.extend(learner.epoch.end - spp, learner.brightness_scale)
         else:
             plans.allocate(self.settings, spp, 2 * spp, learner.brightness_scale)  # may lack memory
