@@ -19,6 +19,7 @@ from pathtracer.kernels.lights.common import (
 from pathtracer.kernels.maths import PI, circle, safe_sqrt, unit
 from pathtracer.kernels.tables import Bundle, Record, SceneView
 from pathtracer.layout.geometry import SURFACE
+from pathtracer.layout.records import NONE
 
 _NEAR = 0.15  # area over distance squared, from which the dearer sampling pays
 _SOLID_ANGLES = (2e-3, 6.2)  # outside these, float32 cannot sample the spherical triangle
@@ -54,10 +55,10 @@ def sample(scene: SceneView, light: Record, receiver: Ref[Receiver], u: Vec2) ->
     drawn = near_sample(position, spot, normal, error, density)
     if ti.static(scene.features.textures):
         surface = Record(scene.records, SURFACE, light.surface)
-        vertices = vertices_of(scene, light.primitive)
-        drawn.coordinates = triangle_coordinates(
-            surface, vertices, barycentrics((a, b, c), normal, spot)
-        )
+        if (surface.emission_texture != NONE) | (surface.opacity_texture != NONE):
+            vertices = vertices_of(scene, light.primitive)
+            weights = barycentrics((a, b, c), normal, spot)
+            drawn.coordinates = triangle_coordinates(surface, vertices, weights)
     return drawn
 
 
