@@ -40,19 +40,24 @@ def bitmap_value(scene: SceneView, texture: Record, uv: Vec2) -> Vec4:
     rest = place - corner
     columns = _wrap_pair(corner.x, width, texture.at("wrap", skip=0))
     rows = _wrap_pair(corner.y, texture.height, texture.at("wrap", skip=1))
+    # Each pair is in two rows, so that the waits for memory overlap.
+    taps = ti.Vector([rows[tap & 1] * width + columns[tap >> 1] for tap in range(4)])
+    taps = first + taps * stride
+    if stride == 1:
+        taps = ti.Vector([scene.texels[taps[tap]] for tap in range(4)])
     rgba = Vec4(0)
     # A loop for each kind of texel: LLVM would merge their reads, and lanes fetch word by word.
     for is_compact in ti.static((False, True)):
         if (stride == 1) == is_compact:
             for tap in range(rolled(scene, 4)):
-                is_far = ti.Vector([tap >> 1, tap & 1])  # so that both rows are asked for at once
+                is_far = ti.Vector([tap >> 1, tap & 1])
                 share = ti.select(is_far, rest, 1 - rest)
-                row = ti.select(is_far.y, rows.y, rows.x)
-                address = first + (row * width + ti.select(is_far.x, columns.y, columns.x)) * stride
+                pair = ti.select(is_far.x, taps.zw, taps.xy)
+                texel = ti.select(is_far.y, pair.y, pair.x)
                 if ti.static(is_compact):
-                    rgba += share.x * share.y * _compact_texel(scene, address, levels)
+                    rgba += share.x * share.y * _compact_texel(scene, texel, levels)
                 else:
-                    rgba += share.x * share.y * _float_texel(scene, address, stride)
+                    rgba += share.x * share.y * _float_texel(scene, texel, stride)
     return rgba
 
 
@@ -75,7 +80,6 @@ def _float_texel(scene: SceneView, address: Int, stride: Int) -> Vec4:
 
 
 @ti.func
-def _compact_texel(scene: SceneView, address: Int, levels: Int) -> Vec4:
-    word = scene.texels[address]
+def _compact_texel(scene: SceneView, word: Int, levels: Int) -> Vec4:
     rgb = Vec3([real(scene.records, levels + ((word >> (8 * k)) & 255)) for k in range(3)])
     return Vec4(rgb, ((word >> 24) & 255) * (1 / 255))
