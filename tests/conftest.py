@@ -1,4 +1,4 @@
-"""The `backend` fixture: the CPU, and Vulkan where there is a device."""
+"""Shared fixtures. `backend` is the CPU, and Vulkan where there is a device."""
 
 import os
 
@@ -18,6 +18,12 @@ def backend(request):
             raise
         pytest.skip(str(error))
     return name
+
+
+@pytest.fixture
+def uneven_counts(monkeypatch):
+    """Adaptive sampling even in the Cornell box, which would keep its counts even."""
+    monkeypatch.setattr("pathtracer.rendering.guiding.allocation._NOISY_ERROR", 0)
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -63,7 +63,7 @@ def test_another_version_is_refused(cluster, monkeypatch):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
-def test_killing_a_busy_worker_loses_and_doubles_nothing(cluster, client):
+def test_killing_a_busy_worker_loses_and_doubles_nothing(cluster, client, uneven_counts):
     (address, pid), _ = client.run(os.getpid).items()
     settings, killed = {"size": (96, 96), "spp": 100, "layers": ["samples"]}, threading.Event()
 

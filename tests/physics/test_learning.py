@@ -102,8 +102,12 @@ def test_the_guide_lowers_the_variance_behind_a_slit():
 def test_the_guide_is_dropped_where_it_does_not_pay():
     renderer = finished(pt.load("cornell-box"), [17], size=(96, 96))
     assert is_guided(renderer)
-    renderer.step(111)
+    renderer.step(4)
     assert not is_guided(renderer)
+
+
+def test_an_evenly_clean_picture_keeps_even_counts():
+    assert_array_equal(counts(finished(pt.load("cornell-box"), [128], size=(96, 96))), 128)
 
 
 def test_learning_begins_at_once_only_where_light_is_hard_to_find():

@@ -26,8 +26,8 @@ def spp_in(path):
 @pytest.mark.parametrize(
     "settings", [{"terms": 2}, {"adaptive": False, "guiding": False}, {"guiding": False}]
 )
-def test_stopping_at_any_stage_of_learning_changes_nothing(tmp_path, settings):
-    for spp in (1, 3, 4, 21, 32, 150, 160):
+def test_stopping_at_any_stage_of_learning_changes_nothing(tmp_path, settings, uneven_counts):
+    for spp in (1, 3, 4, 18, 20, 21, 32, 150, 160):
         resumed = render(spp=spp, checkpoint=tmp_path / "c", **settings)
     whole = render(spp=160, **settings)
     assert_same(resumed.image, whole.image)

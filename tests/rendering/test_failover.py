@@ -66,7 +66,7 @@ def test_auto_goes_on_with_the_cpu_from_the_backup(monkeypatch, fault):
     assert_same(result.image, on_the_cpu(24))
 
 
-def test_what_was_learnt_moves_too(monkeypatch):
+def test_what_was_learnt_moves_too(monkeypatch, uneven_counts):
     monkeypatch.setattr(failover.Failover, "_is_backup_due", lambda self: self.state.spp == 20)
     fail_at_launch(monkeypatch, 8, skip_in_silence)
     with pytest.warns(pt.SceneWarning, match="from 20 spp"):

@@ -83,6 +83,19 @@ def pool_errors(
 
 
 @ti.kernel
+def sum_powers(
+    values: FloatTable, power: Float, figures: FloatTable, count: Int, size: Int
+) -> Void:
+    """`power` is 0.5, 1 or 2."""
+    for block in range(block_count(count, size)):
+        total = 0.0
+        for item in range(block * size, block_end(block, count, size)):
+            value = values[item]
+            total += ti.select(power < 1, ti.sqrt(value), ti.select(power > 1, value, 1.0) * value)
+        figures[block] = total
+
+
+@ti.kernel
 def sum_allocated(
     plans: Table,
     first_pixel: Int,

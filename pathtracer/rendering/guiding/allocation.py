@@ -15,6 +15,8 @@ from pathtracer.scene.values import Array
 
 _FIRST_ADAPTIVE_SPP = 16
 _LEAST_RATE, _MOST_RATE = 1 / 8, 16  # of a pixel's new samples to the mean
+_NOISY_ERROR = 0.8  # of one sample, relative
+_WIDELY_UNEVEN, _LOCALLY_UNEVEN = 1.12, 2.5
 _DARKEST = 4  # in a dim picture, DARK is at most this times its mean squared
 _MANY_VERTICES, _MUCH_SPECKLE = 2.2, 0.13
 _STORED = {
@@ -65,16 +67,31 @@ class PixelPlans:
             place = plans, band.start, len(band)
             books.launch("measure_pixels", *place, variances, levels, costs, dark)
         books.launch("pool_errors", variances, costs, errors, priorities, *settings.size)
-        typical = max(books.total("sum_blocks", errors, count=count) / count, 0.05)
+        typical = max(self._mean(errors), 0.05)
 
         scale, least, most = 0.0, end - spp, end - spp
-        if settings.adaptive and spp >= _FIRST_ADAPTIVE_SPP:
+        if (
+            settings.adaptive
+            and spp >= _FIRST_ADAPTIVE_SPP
+            and self._would_pay(priorities, typical)
+        ):
             least, most = (int(rate * (end - spp)) for rate in (_LEAST_RATE, _MOST_RATE))
             scale = self._scale_for(end, priorities, least, most)
         importance = levels, *settings.size, dark, end * brightness_scale / typical
         for band, plans in self._bands():
             place = plans, band.start, len(band)
             books.launch("allocate", *place, priorities, scale, least, most, *importance)
+
+    def _would_pay(self, priorities: Buffer, typical_error: float) -> bool:
+        """Counts that are not powers of two spoil the lattices, by which a clean picture gains."""
+        if typical_error > _NOISY_ERROR:
+            return True
+        roots, mean, squares = (self._mean(priorities, power) for power in (0.5, 1.0, 2.0))
+        return mean > _WIDELY_UNEVEN * roots**2 or squares > _LOCALLY_UNEVEN * mean**2
+
+    def _mean(self, values: Buffer, power: float = 1.0) -> float:
+        count = len(self.table.pixels)
+        return self._books.total("sum_powers", values, power, count=count) / count
 
     def _scale_for(self, mean_goal: int, priorities: Buffer, least: int, most: int) -> float:
         """Samples for each unit of priority, by bisection."""

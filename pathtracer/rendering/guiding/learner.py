@@ -31,6 +31,7 @@ from pathtracer.scene.values import Array
 
 _FIRST_GUIDED_SPP = 4
 _LATE_START_SPP = 16
+TRIAL_END_SPP = 20
 _LAST_TRAINING_SPP = 128
 _PILOT_PATHS = 2**13
 _DEEPEST_CELLS = 10
@@ -77,6 +78,22 @@ class Learner:
             self._begin_epoch(PILOT_SPP, _FIRST_GUIDED_SPP)
         else:
             self._begin_epoch(PILOT_SPP, _LATE_START_SPP)
+
+    @property
+    def is_on_trial(self) -> bool:
+        """Whether this epoch is the first to train, in a scene that may well need no guide."""
+        return (
+            self.epoch.start == _LATE_START_SPP
+            and self.cells.depth > 0
+            and not self.experience.any()
+        )
+
+    def end_trial(self) -> None:
+        """Drops the guide within the epoch, if it is already clear that it will not pay."""
+        found = self.tallies.reshape(self.experience.shape) / TALLY_UNIT
+        if fit_distributions(self.cells, found[: 1 << self.cells.depth]) is None:
+            self.cells = _ONE_CELL
+            self._begin_epoch(self.epoch.start, self.epoch.end)
 
     def end_epoch(self) -> None:
         if len(self.tallies):

@@ -12,7 +12,7 @@ from pathtracer.layout.guiding import PILOT_SPP
 from pathtracer.layout.lights import Light
 from pathtracer.rendering.film import Film, FilmShape
 from pathtracer.rendering.guiding.allocation import PixelPlans
-from pathtracer.rendering.guiding.learner import EpochPlan, Learner
+from pathtracer.rendering.guiding.learner import TRIAL_END_SPP, EpochPlan, Learner
 from pathtracer.rendering.methods.base import Method, MethodState
 from pathtracer.rendering.methods.camera_launches import CameraLauncher, camera_kernel
 from pathtracer.rendering.tracer import Tracer
@@ -57,7 +57,9 @@ class CameraPaths(Method):
 
     def begin_pass(self, spp: int, most: int) -> range:
         self._catch_up(spp)
-        return range(spp, min(spp + most, self.learner.epoch.end))
+        learner = self.learner
+        end = TRIAL_END_SPP if spp < TRIAL_END_SPP and learner.is_on_trial else learner.epoch.end
+        return range(spp, min(spp + most, end))
 
     def trace(self, spp: range, pixels: range, seconds: float | None) -> Iterator[int]:
         epoch = self.learner.epoch
@@ -89,6 +91,9 @@ class CameraPaths(Method):
         if not self._is_planned:
             plans.extend(learner.epoch.end, 1.0)
             self._is_planned = True
+        if spp == TRIAL_END_SPP and learner.is_on_trial:
+            self._gather_tallies()
+            learner.end_trial()
         if spp < learner.epoch.end:
             return
         self._gather_tallies()
