@@ -112,20 +112,15 @@ def lit(
 ) -> None:
     """A light sample counts for the bins as far as they could find that light as well."""
     if scene.guide.stage == Stage.TRAINING and sampling.cell != NONE:
-        if ti.static(Light.ENVIRONMENT in scene.features.lights):
-            if light.sky_pdf > 0:
-                _tally(
-                    record, portals.of_cell(scene, sampling.cell) * TALLY_SIZE + TALLY_TRIES, 1.0
-                )
+        contribution = ti.min(mean(direct) * record.plan.importance, _LARGEST_CONTRIBUTION)
         if direct.max() > 0:
             first = sampling.cell * TALLY_SIZE
-            contribution = ti.min(mean(direct) * record.plan.importance, _LARGEST_CONTRIBUTION)
             _tally(record, first + TALLY_LIGHT, contribution * contribution * sampling.light_chance)
             share = power_heuristic(_USUAL_GUIDE_PDF, light.pdf) * (1 - light.is_delta)
             _tally(record, first + TALLY_BINS + bin_of(light.direction), contribution * share)
-            if ti.static(Light.ENVIRONMENT in scene.features.lights):
-                if light.sky_pdf > 0:
-                    _lit_by_sky(scene, record, sampling.cell, position, light, contribution)
+        if ti.static(Light.ENVIRONMENT in scene.features.lights):
+            if light.sky_pdf > 0:
+                _lit_by_sky(scene, record, sampling.cell, position, light, contribution)
 
 
 @ti.func
@@ -138,14 +133,16 @@ def _lit_by_sky(
     contribution: Float,
 ) -> None:
     """It counts for the portals as far as they could find that light as well."""
-    tile, texel, _ = portals.crossing(scene, position, light.direction)
-    credit = contribution * power_heuristic(_USUAL_PORTAL_PDF, light.sky_pdf)
     first = portals.of_cell(scene, cell) * TALLY_SIZE
-    _tally(record, first + TALLY_HITS, light.sky_share)
-    _tally(record, first + TALLY_LIGHT, contribution * contribution)
-    _tally(record, first + TALLY_SUN, contribution - credit)
-    _tally(record, first + TALLY_BINS + tile, credit)
-    _tally(record, portals.of_tile(scene, tile) * TALLY_SIZE + TALLY_BINS + texel, credit)
+    _tally(record, first + TALLY_TRIES, 1.0)
+    if contribution > 0:
+        tile, texel, _ = portals.crossing(scene, position, light.direction)
+        credit = contribution * power_heuristic(_USUAL_PORTAL_PDF, light.sky_pdf)
+        _tally(record, first + TALLY_HITS, light.sky_share)
+        _tally(record, first + TALLY_LIGHT, contribution * contribution)
+        _tally(record, first + TALLY_SUN, contribution - credit)
+        _tally(record, first + TALLY_BINS + tile, credit)
+        _tally(record, portals.of_tile(scene, tile) * TALLY_SIZE + TALLY_BINS + texel, credit)
 
 
 @ti.func
