@@ -149,10 +149,9 @@ class Learner:
         if not self.cells.depth:
             return None
         of_cells, of_portals = np.split(self.experience, [1 << self.cells.depth])
-        if not len(self.box):
-            return fit_distributions(self.cells, of_cells)
-        cells = fit_distributions(self.cells, of_cells, is_needed=True)
-        return None if cells is None else np.concatenate([cells, fit_portals(of_portals)])
+        has_box = len(self.box) > 0
+        cells = fit_distributions(self.cells, of_cells, is_needed=has_box)
+        return np.concatenate([cells, fit_portals(of_portals)]) if has_box else cells
 
     def _begin_epoch(self, start: int, end: int) -> None:
         """With a guide made from `cells` and `experience`."""
