@@ -9,6 +9,7 @@ from pathtracer.formats.measured import load_brdf
 from pathtracer.formats.spectra import load_spectrum
 from pathtracer.formats.trimesh import from_trimesh
 from pathtracer.output.scene_file import save
+from pathtracer.rendering.light_paths import LightPath, PathVertex
 from pathtracer.rendering.notebook import watch
 from pathtracer.rendering.radiosity.solution import Patches, Radiosity, solve_radiosity
 from pathtracer.rendering.renderer import Pick, Progress, Renderer, render
@@ -92,6 +93,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Lambert",
+    "LightPath",
     "Measured",
     "Medium",
     "Mesh",
@@ -99,6 +101,7 @@ __all__ = [
     "OrenNayar",
     "Particles",
     "Patches",
+    "PathVertex",
     "Phong",
     "Pick",
     "Plastic",

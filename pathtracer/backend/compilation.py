@@ -48,6 +48,12 @@ def start_compiling(kernel: Kernel, target: Target) -> Helper | None:
         return _running[folder]
 
 
+def is_compiling(folder: Path) -> bool:
+    """False too once its compiler has failed."""
+    with _lock:
+        return folder in _running and _running[folder].is_running
+
+
 def compiled(kernel: Kernel, target: Target) -> Path:
     """The folder of the saved module that holds the kernel."""
     folder, last_words = module_folder(kernel, target), "see the other thread's error"

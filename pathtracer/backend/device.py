@@ -59,6 +59,10 @@ class Device(ABC):
     def has_compiled(self, kernel: Kernel) -> bool:
         return kernel in self._loaded or compilation.is_ready(module_folder(kernel, self.target))
 
+    def is_compiling(self, kernel: Kernel) -> bool:
+        folder = module_folder(kernel, self.target)
+        return not self.has_compiled(kernel) and compilation.is_compiling(folder)
+
     def start_compiling(self, *kernels: Kernel) -> None:
         """Does not wait."""
         for kernel in kernels:

@@ -14,7 +14,7 @@ VEC4, MAT23, MAT32, MAT34 = "(4,)f4", "(2,3)f4", "(3,2)f4", "(3,4)f4"
 LANES, INT_LANES, VEC3_LANES = f"({WIDTH},)f4", f"({WIDTH},)i4", f"(3,{WIDTH})f4"
 
 
-def record(**fields: str) -> Layout:
+def record(**fields: Any) -> Layout:
     return np.dtype(list(fields.items()))
 
 

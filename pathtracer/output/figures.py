@@ -32,7 +32,7 @@ class Column:
 
 
 @style.context(STYLE)
-def sheet(columns: Sequence[Column]) -> bytes:
+def sheet(columns: Sequence[Column], is_denoised: bool = False) -> bytes:
     """The terms in a row, and their partial sums beneath."""
     pixels_high, pixels_wide, _ = columns[0].term.shape
     tall = _PANEL * float(np.clip(pixels_high / pixels_wide, 0.5, 2))
@@ -46,8 +46,10 @@ def sheet(columns: Sequence[Column]) -> bytes:
         figure.text(*place, text, size=size, color=colour, rotation=turn, ha="center", va=align)
 
     write(width / 2, height - 0.55, r"$L = E + KE + K^2E + \cdots$", 25)
-    write(_MARGIN / 2 + 0.05, upper + tall / 2, "Term", 14, FAINT, 90)
-    write(_MARGIN / 2 + 0.05, lower + tall / 2, "Partial sum", 14, FAINT, 90)
+    for bottom, row in ((upper, "Term"), (lower, "Partial sum")):
+        write(_MARGIN / 2 - 0.1 * is_denoised + 0.05, bottom + tall / 2, row, 14, FAINT, 90)
+        if is_denoised:
+            write(_MARGIN / 2 + 0.18, bottom + tall / 2, "denoised", 12, ORANGE, 90)
     for k, column in enumerate(columns):
         left = _MARGIN + k * (_PANEL + _GAP)
         for bottom, pixels in ((upper, column.term), (lower, column.partial_sum)):

@@ -1,7 +1,7 @@
 """The folder that holds a Neumann series."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import accumulate, chain
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from pathtracer.color.primaries import luminance
 from pathtracer.errors import InputError
+from pathtracer.output.denoise import denoised
 from pathtracer.output.exr import LayeredImage
 from pathtracer.output.files import PathLike, as_path, check_file, check_folder, write_file
 from pathtracer.output.images import check_image_path, extension_of_format, write_image
@@ -40,8 +41,9 @@ def write_series(
     tone_map: str = "srgb",
     bit_depth: int = 8,
     format: str = "png",
+    guides: Mapping[str, Array] | None = None,
 ) -> None:
-    """A file that cannot be written does not hold up the others."""
+    """A file that cannot be written does not hold up the others. `guides` denoise the sheet."""
     check_series_folder(folder, len(terms) - 1, format)
     place, extension = as_path(folder), extension_of_format(format)
     parts = {f"term-{k}": term for k, term in enumerate(terms)} | {"rest": rest}
@@ -78,24 +80,32 @@ def write_series(
 
     from pathtracer.output import figures  # matplotlib is slow to import
 
-    write("sheet.png", encode_sheet(total.raw, terms, rest, exposure, tone_map))
     write("energy.png", figures.energy_plot([each["share"] for each in energies]))
+    write("sheet.png", encode_sheet(total, terms, rest, exposure, tone_map, guides))
     if failures:
         raise InputError("\n".join(failures))
 
 
 def encode_sheet(
-    total: Array, terms: Sequence[Array], rest: Array, exposure: float, tone_map: str
+    total: LayeredImage,
+    terms: Sequence[Array],
+    rest: Array,
+    exposure: float,
+    tone_map: str,
+    guides: Mapping[str, Array] | None = None,
 ) -> bytes:
-    """A PNG of the terms and their partial sums."""
+    """A PNG of the terms and their partial sums, denoised if there are `guides`."""
     from pathtracer.output import figures
 
+    raw_parts = [*terms, rest]
+    parts = [denoised(part, **guides) for part in raw_parts] if guides else raw_parts
+    sums = chain(accumulate(parts[:-1]), [total.image if guides else total.raw])
     columns = []
-    for part, so_far in zip([*terms, rest], chain(accumulate(terms), [total]), strict=True):
-        gain = brightening(part, total)
+    for raw, part, so_far in zip(raw_parts, parts, sums, strict=True):
+        gain = brightening(raw, total.raw)  # a denoised black is not quite black
         alone, summed = (to_display(image, exposure, tone_map) for image in (gain * part, so_far))
-        columns.append(figures.Column(alone, summed, gain, energy(part, total)["share"]))
-    return figures.sheet(columns)
+        columns.append(figures.Column(alone, summed, gain, energy(raw, total.raw)["share"]))
+    return figures.sheet(columns, is_denoised=bool(guides))
 
 
 def brightening(part: Array, total: Array) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import partial
+from numbers import Integral
 from time import perf_counter
 from typing import Any
 
@@ -25,6 +26,7 @@ from pathtracer.rendering.checkpoint.file import Checkpoint
 from pathtracer.rendering.contents import pack_checked, same_contents
 from pathtracer.rendering.executors import PassExecutor, Workers, executor_for
 from pathtracer.rendering.failover import Failover, give_up_or_warn
+from pathtracer.rendering.light_paths import MOST_PATHS, PATHS_KERNEL, LightPath, trace_paths
 from pathtracer.rendering.methods import METHODS
 from pathtracer.rendering.missing_light import MissingLight
 from pathtracer.rendering.resolve import resolve
@@ -188,16 +190,40 @@ class Renderer:
 
     def pick(self, x: int, y: int) -> Pick | None:
         """What the pixel `x` from the left and `y` from the top shows; None for the sky."""
-        width, height = self._settings.size
-        if not (0 <= x < width and 0 <= y < height):
-            raise InputError(f"there is no pixel {x}, {y} in a picture of {width}x{height}")
-        pixel = range(y * width + x, y * width + x + 1)
+        number = self._pixel_number(x, y)
+        pixel = range(number, number + 1)
         _, (aov,) = self._render.read(lambda state: next(state.tracer.first_hits(pixel, 1, False)))
         if not aov["surface"]:
             return None
         packed = self._tracer.packed
         position = triple(packed.space.restore(aov["position"]))
         return Pick(shape=packed.shapes[aov["surface"]], index=int(aov["shape"]), position=position)
+
+    def paths(self, x: int, y: int, count: int = 8, *, first: int = 0) -> tuple[LightPath, ...]:
+        """Samples of a pixel, from number `first` on, with their vertices. The picture is kept.
+
+        They are those of the method `path` without guiding, whatever the settings say.
+        """
+        pixel = self._pixel_number(x, y)
+        count, first = _whole("count", count, 1, MOST_PATHS), _whole("first", first, 0, MAX_SPP)
+        settings = self._settings.replace(method="path")
+        frame = pack_frame(self._scene.camera, settings, self._tracer.packed)
+        samples = range(first, first + count)
+        return self._render.read(
+            lambda state: trace_paths(state.tracer.aimed(frame), pixel, samples)
+        )
+
+    def prepare_paths(self) -> bool:
+        """Starts to compile what `paths` needs, and gives whether that is over. Does not wait."""
+        device, kernel = self._tracer.device, self._tracer.variants.choose(PATHS_KERNEL)
+        device.start_compiling(kernel)
+        return not device.is_compiling(kernel)
+
+    def _pixel_number(self, x: int, y: int) -> int:
+        width, height = self._settings.size
+        if not (0 <= x < width and 0 <= y < height and x == int(x) and y == int(y)):
+            raise InputError(f"there is no pixel {x}, {y} in a picture of {width}x{height}")
+        return int(y) * width + int(x)
 
     def step(self, spp: int = 1) -> None:
         """Adds `spp` samples to each pixel."""
@@ -284,6 +310,12 @@ class Renderer:
         loading = min(device.loading_seconds - loading, took)  # kernels load when first launched
         self._seconds[task] += took - loading
         self._seconds["compile"] += loading
+
+
+def _whole(name: str, value: int, least: int, most: int) -> int:
+    if not (isinstance(value, Integral) and least <= int(value) <= most):
+        raise InputError(f"`{name}` is {value!r}; give a whole number from {least} to {most}")
+    return int(value)
 
 
 def render(

@@ -62,4 +62,4 @@ def _denoised(result: Result, guides: dict[str, Array]) -> Result:
         warnings.warn(f"the picture is not denoised: {error}", SceneWarning, stacklevel=6)
         return result
     settings = result.settings.replace(denoise=True)
-    return replace(result, image=image, raw=result.image, settings=settings)
+    return replace(result, image=image, raw=result.image, denoiser_guides=guides, settings=settings)

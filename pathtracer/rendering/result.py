@@ -37,6 +37,8 @@ class Result:
     """The mean spectral radiance between each pair of wavelengths, as (height, width) arrays."""
     layers: dict[str, Array] = field(default_factory=dict)
     """Those that the settings ask for. All but albedo and normal are (height, width)."""
+    denoiser_guides: dict[str, Array] = field(default_factory=dict)
+    """If `image` is denoised, the `albedo` and `normal` that guided that."""
     spp: int
     invalid_samples: int
     """Samples that found light that was not finite. That light is left out."""
@@ -73,13 +75,16 @@ class Result:
         """Writes each term, the partial sums, a sheet of them all and a plot of their energy.
 
         `format` is that of the pictures beside the EXR files: png, jpg, webp, tif or hdr.
+        If the render is denoised, so are the terms on the sheet, but not those in the files.
         """
         if self.rest is None:
             raise InputError(
                 "this render kept no terms; ask for them, as in render(scene, terms=4)"
             )
         look = self.settings.exposure, self.settings.tone_map, self.settings.bit_depth
-        write_series(folder, layered(self), self.terms, self.rest, *look, format)
+        write_series(
+            folder, layered(self), self.terms, self.rest, *look, format, self.denoiser_guides
+        )
 
     def __repr__(self) -> str:
         height, width, _ = self.image.shape
@@ -90,7 +95,7 @@ class Result:
         """What a notebook shows: the picture, or the sheet of its terms if it kept them."""
         look = self.settings.exposure, self.settings.tone_map
         if self.rest is not None:
-            return encode_sheet(self.image, self.terms, self.rest, *look)
+            return encode_sheet(layered(self), self.terms, self.rest, *look, self.denoiser_guides)
         return encode_display(to_display(self.image, *look))
 
 

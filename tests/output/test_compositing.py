@@ -12,6 +12,7 @@ from PIL import Image
 import pathtracer as pt
 from pathtracer.cli import main
 from pathtracer.errors import BackendError
+from pathtracer.output import figures
 from pathtracer.output.denoise import check_denoiser
 from pathtracer.output.exr import read_exr
 from pathtracer.output.tone import to_display
@@ -163,3 +164,28 @@ def test_a_failing_denoiser_does_not_cost_the_render(monkeypatch):
     with pytest.warns(pt.SceneWarning, match="not denoised"):
         result = pt.render(BOX, spp=1, denoise=True, **SMALL)
     assert result.image.any() and result.raw is None and not result.settings.denoise
+
+
+def test_a_denoised_sheet_is_cleaner_and_labelled_but_the_files_are_raw(tmp_path, monkeypatch):
+    sheets, draw = [], figures.sheet
+
+    def sheet(columns, is_denoised):
+        sheets.append((columns, is_denoised))
+        return draw(columns, is_denoised)
+
+    monkeypatch.setattr(figures, "sheet", sheet)
+    renderer = pt.Renderer(BOX, backend="cpu", size=(64, 64), terms=3, spp=16)
+    renderer.run()
+    for name, denoise in (("raw", False), ("clean", True)):
+        renderer.result(denoise=denoise).save_series(tmp_path / name)
+    for name in ("term-3.png", "rest.png", "sum-2.png", "energy.json"):
+        assert (tmp_path / "raw" / name).read_bytes() == (tmp_path / "clean" / name).read_bytes()
+    stored = read_exr(tmp_path / "clean/term-3.exr").image
+    np.testing.assert_array_equal(stored, renderer.result().terms[3])
+
+    assert [is_denoised for _, is_denoised in sheets] == [False, True]
+    renderer.run(spp=1024)
+    raw, clean = (columns[3] for columns, _ in sheets)
+    truth = to_display(raw.gain * renderer.result().terms[3]).astype(float)
+    assert np.abs(clean.term - truth).mean() < 0.5 * np.abs(raw.term - truth).mean()
+    assert (clean.gain, clean.share) == (raw.gain, raw.share)

@@ -13,6 +13,7 @@ from pathtracer.backend.language import (
     Vector,
     lane_count,
     on_gpu,
+    tensor,
     ti,
     variable,
 )
@@ -62,10 +63,18 @@ class PathRecord(Bundle):
     bins: IntVector
     before: Vector
     survivals: Vector
+    notes_lights: bool
+    light_target: Vec3
+    """Of the last light sample, if it `notes_lights`."""
 
 
 def open_path_record(
-    scene: SceneView, tallies: Ref[Table], plan: Record, pixel: Int, thread: Int = 0
+    scene: SceneView,
+    tallies: Ref[Table],
+    plan: Record,
+    pixel: Int,
+    thread: Int = 0,
+    notes_lights: bool = False,
 ) -> PathRecord:
     return PathRecord(
         tallies=tallies,
@@ -77,6 +86,8 @@ def open_path_record(
         bins=local_array(_MOST_RECORDED, Int),
         before=local_array(_MOST_RECORDED, Float),
         survivals=local_array(_MOST_RECORDED, Float),
+        notes_lights=notes_lights,
+        light_target=variable(tensor([0.0] * 3)) if notes_lights else None,
     )
 
 
@@ -111,6 +122,8 @@ def lit(
     direct: Spectrum,
 ) -> None:
     """A light sample counts for the bins as far as they could find that light as well."""
+    if ti.static(record.notes_lights):
+        record.light_target = light.target
     if scene.guide.stage == Stage.TRAINING and sampling.cell != NONE:
         brightness = mean(to_rgb(scene, direct))
         contribution = ti.min(brightness * record.plan.importance, _LARGEST_CONTRIBUTION)
