@@ -16,11 +16,11 @@ from time import monotonic
 import pathtracer as pt
 from benchmarks.display import virtual_display
 from pathtracer.errors import BackendError
-from pathtracer.viewer.controller import Controller
-from pathtracer.viewer.events import LEFT_BUTTON, Event, Point, Press, Release, Wheel
-from pathtracer.viewer.screen import window_size
+from pathtracer.viewer.desktop.controller import Controller
+from pathtracer.viewer.desktop.events import LEFT_BUTTON, Event, Point, Press, Release, Wheel
+from pathtracer.viewer.desktop.screen import window_size
+from pathtracer.viewer.desktop.windows import Window, window_class
 from pathtracer.viewer.session import Session
-from pathtracer.viewer.windows import Window, window_class
 
 FRAMES, TRIALS = 80, 7
 PAUSE = 0.7  # seconds of refining before each input

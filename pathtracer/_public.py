@@ -64,6 +64,7 @@ from pathtracer.scene import (
     Tubes,
     VertexColors,
 )
+from pathtracer.viewer.embedding import Viewer, view
 
 __all__ = [
     "AmbientLight",
@@ -125,6 +126,7 @@ __all__ = [
     "Translucent",
     "Tubes",
     "VertexColors",
+    "Viewer",
     "from_trimesh",
     "load",
     "load_brdf",
@@ -135,6 +137,7 @@ __all__ = [
     "render",
     "save",
     "solve_radiosity",
+    "view",
     "watch",
     "write_video",
 ]

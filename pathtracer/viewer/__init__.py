@@ -1,1 +1,1 @@
-"""The progressive window. Only `windows` and `x11` know a toolkit."""
+"""One model of the viewer, which `desktop` shows in a window and `web` in a page."""

@@ -1,8 +1,6 @@
 """Changing the material of a chosen shape, and the strength of lights."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, get_args
 
@@ -12,7 +10,8 @@ from pathtracer.scene.indices import DispersiveIndex
 from pathtracer.scene.lights import Daylight
 from pathtracer.scene.materials import Finish, Material
 from pathtracer.scene.shapes import Group, Instance, Surface
-from pathtracer.scene.values import Model
+from pathtracer.scene.values import Model, Triple
+from pathtracer.viewer.controls import Control, Dial, Menu, Swatch
 
 # Each model's class, the field that takes over the colour, and where its other fields start.
 MODELS: dict[str, tuple[Any, str, dict[str, float]]] = {
@@ -26,8 +25,19 @@ MODELS: dict[str, tuple[Any, str, dict[str, float]]] = {
     "mirror": (materials.Mirror, "reflectance", {}),
     "glass": (materials.Glass, "tint", {}),
     "principled": (materials.Principled, "base_color", {}),
+    "disney": (materials.Disney, "base_color", {}),
+    "translucent": (materials.Translucent, "reflectance", {}),
 }
-_COLOURS = ("albedo", "diffuse", "base_color", "reflectance", "tint", "f0")
+_COLOURS = (
+    "albedo",
+    "diffuse",
+    "base_color",
+    "reflectance",
+    "tint",
+    "f0",
+    "transmittance",
+    "color",
+)
 _FRACTIONS = ("alpha", "roughness", "metallic", "transmission", "clearcoat", "weight")
 _FRACTIONS_OF_DYES = "quantum_yield", "concentration"
 _RANGES = (
@@ -36,25 +46,7 @@ _RANGES = (
     | {"specular": (0.01, 1.0), "sigma": (0.0, 90.0), "ior": (1.0, 3.0), "exponent": (1.0, 500.0)}
 )
 _STRENGTHS = ("emission", "intensity", "irradiance", "radiance", "factor")
-_STOPS = 5.0
-
-
-@dataclass(frozen=True)
-class Dial:
-    name: str
-    value: float
-    low: float
-    high: float
-    turn: Callable[[float], None]
-    unit: str = ""
-
-
-@dataclass(frozen=True)
-class Menu:
-    name: str
-    value: str
-    options: tuple[str, ...]
-    choose: Callable[[str], None]
+_STOPS, _MOST_STOPS = 5.0, 64.0
 
 
 class Editor:
@@ -75,17 +67,15 @@ class Editor:
         assert self.shape
         return self.scene.material_of(self.shape)
 
-    def light_controls(self) -> list[Dial]:
+    def light_controls(self) -> list[Control]:
         """Of the lights that no click can reach."""
-        return [
-            d for each in self.scene.lights for d in self._strength(each, each.name or each.type)
-        ]
+        return [c for each in self.scene.lights for c in self._light(each, each.name or each.type)]
 
-    def controls(self) -> list[Dial | Menu]:
+    def controls(self) -> list[Control]:
         """Of the chosen shape."""
         assert self.shape
         material = self.material
-        found: list[Dial | Menu] = [*self._strength(self.shape, "emission")]
+        found = self._light(self.shape, "emission")
         models = tuple(dict.fromkeys([*MODELS, *self._tried, material.type]))
         found.append(Menu("type", material.type, models, self.change_model))
         for name, field in type(material).model_fields.items():
@@ -94,7 +84,11 @@ class Editor:
                 found.append(Menu(name, value, get_args(field.annotation), partial(self.set, name)))
             elif name in _RANGES and (level := _level(material, name)) is not None:
                 (low, high), turn = _RANGES[name], partial(self._set_level, name)
-                found.append(Dial(name, level, low, high, turn, "°" * (name == "sigma")))
+                dial = Dial(name, level, low, high, turn, "°" * (name == "sigma"))
+                is_colour = isinstance(value, tuple) and len(value) == 3
+                found.append(
+                    Swatch(name, value, partial(self.set, name), dial) if is_colour else dial
+                )
         return found
 
     def change_model(self, name: str) -> None:
@@ -129,17 +123,25 @@ class Editor:
         else:
             self._swap(self.shape, self.shape.replace(material=material))
 
-    def _strength(self, light: Model, label: str) -> list[Dial]:
+    def _light(self, light: Model, label: str) -> list[Control]:
         if _scaled(light, 1) is None:
             return []
         stops = self._stops.get(id(light), (light, 0.0))[1]
 
         def turn(wanted: float) -> None:
+            wanted = min(max(wanted, -_MOST_STOPS), _MOST_STOPS)
             brighter = _scaled(light, 2 ** (wanted - stops))
             self._swap(light, brighter)
             self._stops[id(brighter)] = brighter, wanted  # held, so that its id stays its own
 
-        return [Dial(label, stops, -_STOPS, _STOPS, turn, " stops")]
+        controls: list[Control] = [Dial(label, stops, -_STOPS, _STOPS, turn, " stops")]
+        for name in _STRENGTHS:
+            if isinstance(colour := getattr(light, name, None), tuple):
+                controls.append(Swatch(f"{label} colour", colour, partial(self._tint, light, name)))
+        return controls
+
+    def _tint(self, light: Model, name: str, colour: Triple) -> None:
+        self._swap(light, light.replace(**{name: colour}))
 
     def _swap(self, old: Model, new: Any) -> None:
         done: dict[int, Any] = {id(old): new}

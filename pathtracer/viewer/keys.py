@@ -15,7 +15,6 @@ FLIGHT = {
     "q": (0, -1, 0),
 }
 ZOOM = {"z": 1, "x": -1}
-WINDOW_SCALES = {"i": 1.25, "o": 0.8}
 
 COMMANDS: dict[str, Callable[[Session], None]] = {
     **{str(k): partial(Session.choose_term, k=k) for k in range(10)},
@@ -36,11 +35,10 @@ COMMANDS: dict[str, Callable[[Session], None]] = {
     " ": Session.toggle_pause,
     "p": Session.save,
     "l": Session.reload,
-    "h": Session.toggle_keys,
 }
 
 HELP = (
-    ("click", "inspect and edit"),
+    ("click", "inspect, edit, see paths"),
     ("left drag", "orbit"),
     ("right drag", "pan"),
     ("wheel, Z X", "zoom"),
@@ -55,7 +53,4 @@ HELP = (
     ("Space", "pause"),
     ("P", "save picture and camera"),
     ("L", "reload, dropping edits"),
-    ("I, O", "larger, smaller window"),
-    ("H", "these keys, or the editor"),
-    ("Esc", "close"),
 )

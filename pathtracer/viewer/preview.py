@@ -11,7 +11,7 @@ from pathtracer.rendering.renderer import Pick, Renderer
 from pathtracer.rendering.result import Result
 from pathtracer.rendering.stopping import override
 from pathtracer.scene import Scene, Settings
-from pathtracer.viewer.events import Size
+from pathtracer.scene.settings import Size
 
 DEFAULT_TERMS = 4
 CLEAN = 0.01
@@ -29,6 +29,12 @@ class Goal:
     spp: int | None = None
     time: float | None = None
     noise: float | None = None
+
+
+def fitted(shape: Size, room: Size) -> Size:
+    """The picture keeps its shape, so that it is framed as `render` would frame it."""
+    scale = min(room[0] / shape[0], room[1] / shape[1])
+    return max(1, round(shape[0] * scale)), max(1, round(shape[1] * scale))
 
 
 class Preview:
@@ -119,8 +125,23 @@ class Preview:
 
     def pick(self, across: float, down: float) -> Pick | None:
         """What lies at these fractions of the width and the height."""
+        return self.renderer.pick(*self.pixel_at(across, down))
+
+    def pixel_at(self, across: float, down: float) -> tuple[int, int]:
         width, height = self.renderer.settings.size
-        return self.renderer.pick(int(across * width), int(down * height))
+        return int(across * width), int(down * height)
+
+    def status(self) -> list[str]:
+        spp, (width, height) = self.result.spp, self.result.settings.size
+        state = "draft" if self.is_draft else "resting" if self.is_finished else "refining"
+        return [
+            "paused" if self.paused else state,
+            f"{width}×{height}",
+            f"{spp} spp",
+            f"noise {self.noise:.1%}" if spp > 1 else "noise –",
+            f"{self.paths_per_second / 1e6:.1f} M paths/s",
+            self.renderer.backend,
+        ]
 
     def _settings_of(self, scene: Scene) -> Settings:
         terms = DEFAULT_TERMS if scene.render.terms is None else scene.render.terms

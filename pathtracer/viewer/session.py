@@ -1,26 +1,27 @@
 """What the viewer shows, and everything that can be done to it."""
 
 import shlex
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, get_args
 
 import numpy as np
 
-from pathtracer.errors import BackendError, InputError, SceneWarning
+from pathtracer.errors import BackendError, InputError
 from pathtracer.output.images import extension_of_format
 from pathtracer.output.tone import TONE_MAPS
+from pathtracer.rendering.contents import same_contents
 from pathtracer.scene import Camera, Scene, Settings
+from pathtracer.scene.settings import Size
+from pathtracer.viewer import navigation
 from pathtracer.viewer.editing import Editor
-from pathtracer.viewer.events import Size
 from pathtracer.viewer.explorer import Look, place_in_result
+from pathtracer.viewer.gathering import gathered_warnings
+from pathtracer.viewer.paths import ShownPaths
 from pathtracer.viewer.preview import Goal, Preview
-from pathtracer.viewer.saving import save_view
+from pathtracer.viewer.saving import View, encode_view, save_view
 
-EXPOSURE_STOPS = 8
 CHOICES = {
     name: get_args(Settings.model_fields[name].annotation)
     for name in ("method", "shading", "patch_view")
@@ -29,25 +30,15 @@ CHOICES = {
 CHOICES["method"] = tuple(dict.fromkeys(("path", "local", "whitted", "ao", *CHOICES["method"])))
 
 
-@contextmanager
-def _gathered_warnings() -> Iterator[list[str]]:
-    """For the window; a slider would fill the terminal with them."""
-    lines: list[str] = []
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", SceneWarning)
-        yield lines
-    lines += [f"warning: {each.message}" for each in caught if each.category is SceneWarning]
-
-
 class Session:
     """`load` reads the scene that `source` names, as the command line's `flags` ask.
 
-    Other keyword arguments are `Settings`.
+    A scene that was made in Python has no `source`. Other keyword arguments are `Settings`.
     """
 
     def __init__(
         self,
-        source: str,
+        source: str | None,
         load: Callable[[], Scene],
         *,
         backend: str = "auto",
@@ -68,10 +59,15 @@ class Session:
         self.look = Look(exposure=shown.exposure, tone_map=shown.tone_map)
         self.pixel: tuple[float, float] | None = None
         """The chosen place, in fractions of the result."""
+        self.paths = ShownPaths()
         self.shows_keys = True
         self.message = self.error = ""
         self._methods_used: set[str] = {shown.method}
-        self._next_method = ""
+        self.next_method = ""
+
+    @property
+    def name(self) -> str:
+        return Path(self.source or "scene").stem
 
     @property
     def camera(self) -> Camera:
@@ -84,7 +80,19 @@ class Session:
     def move(self, camera: Camera) -> None:
         # Unlike `replace`, this does not check every shape again.
         self.editor.scene = self.editor.scene.model_copy(update={"camera": camera})
-        self.pixel = None
+        self.pixel, self.paths.is_due = None, False
+
+    def orbit(self, across: float, down: float) -> None:
+        self.move(navigation.orbit(self.camera, across, down))
+
+    def pan(self, across: float, down: float) -> None:
+        self.move(navigation.pan(self.camera, across, down))
+
+    def zoom(self, notches: float) -> None:
+        self.move(navigation.zoom(self.camera, notches, self.scene_size))
+
+    def fly(self, right: float, up: float, forward: float) -> None:
+        self.move(navigation.fly(self.camera, right, up, forward, self.scene_size))
 
     def reset_camera(self) -> None:
         self.move(self._loaded.camera)
@@ -96,12 +104,42 @@ class Session:
             return False
         preview.size = size
         try:
-            with _gathered_warnings() as doubts:
-                preview.show(self.editor.scene)
+            with gathered_warnings() as doubts:
+                self._show(self.editor.scene)
             self.message = "\n".join(doubts) or self.message
         except (InputError, BackendError) as error:
             self.error, self.editor = str(error), Editor(preview.scene)
         return True
+
+    def refine(self) -> bool:
+        """False if there is nothing to do."""
+        if not self.preview.is_draft:
+            return self.preview.refine()
+        with gathered_warnings() as doubts:  # of the full picture's settings
+            has_worked = self.preview.refine()
+        self.message = "\n".join(doubts) or self.message
+        return has_worked
+
+    def trace_paths(self) -> None:
+        """If they are due. The picture goes on refining while their kernel compiles."""
+        preview = self.preview
+        if not (self.paths.is_due and self.pixel and (preview.paused or not preview.is_draft)):
+            return
+        try:
+            if preview.renderer.prepare_paths():
+                self.paths.trace(preview.renderer, *preview.pixel_at(*self.pixel))
+        except BackendError as error:
+            self.paths.clear()
+            self.message = f"No paths are shown: {error}"
+
+    def _show(self, scene: Scene) -> None:
+        is_same = same_contents(scene, self.preview.scene)
+        self.preview.show(scene)
+        if self.paths.found and not is_same:
+            if self.pixel:
+                self.paths.is_due = True
+            else:
+                self.paths.clear()
 
     def adjust(self, **changes: Any) -> None:
         self.look = replace(self.look, **changes)
@@ -126,20 +164,20 @@ class Session:
     def choose(self, setting: str, choice: str) -> None:
         """Renders afresh with one of `CHOICES`, which outlasts reloads."""
         if setting == "method" and choice not in self._methods_used:
-            self._next_method = choice  # the window stands still meanwhile, so it first says why
+            self.next_method = choice  # the window stands still meanwhile, so it first says why
             self.message = f"Preparing {choice}; the first time, this compiles its kernels"
         else:
             self._apply(setting, choice)
 
     def begin_next_method(self) -> None:
         """For the frame after the one in which it was chosen."""
-        if method := self._next_method:
+        if method := self.next_method:
             self._methods_used.add(method)
             self._apply("method", method)
 
     def _apply(self, setting: str, choice: str) -> None:
         if setting == "method":
-            self._next_method = ""
+            self.next_method = ""
         if choice != getattr(self.preview.settings, setting):
             self._override({setting: choice}, f"The {setting.replace('_', ' ')} is now {choice}")
 
@@ -152,15 +190,16 @@ class Session:
         preview, before = self.preview, self.preview.overrides
         preview.overrides = before | changes
         try:
-            with _gathered_warnings() as doubts:
+            with gathered_warnings() as doubts:
                 preview.show(preview.scene)
+            self.paths.is_due |= bool(self.paths.found and self.pixel)
             self.message = "\n".join([news, *doubts])
         except (InputError, BackendError) as error:
             preview.overrides, self.message = before, str(error)
 
     def choose_next(self, setting: str) -> None:
         names = CHOICES[setting]
-        waiting = self._next_method if setting == "method" else ""
+        waiting = self.next_method if setting == "method" else ""
         index = names.index(waiting or getattr(self.preview.settings, setting))
         self.choose(setting, names[(index + 1) % len(names)])
 
@@ -176,6 +215,10 @@ class Session:
         except (InputError, BackendError) as error:
             self.message = str(error)
 
+    def choose_denoising(self, denoises: bool) -> None:
+        if denoises != self.preview.denoises:
+            self.toggle_denoising()
+
     def toggle_keys(self) -> None:
         self.shows_keys = not self.shows_keys
 
@@ -185,15 +228,16 @@ class Session:
         found = self.preview.pick(*self.pixel)
         self.editor.select(found.shape if found else None)
         self.shows_keys = False
+        self.paths.begin()
 
     def reload(self) -> None:
         """Drops the edits. The camera stays where it is, unless the file's own has changed."""
         try:
-            with _gathered_warnings() as doubts:
+            with gathered_warnings() as doubts:
                 loaded = self._load()
                 is_moved = loaded.camera != self._loaded.camera
                 scene = loaded if is_moved else loaded.replace(camera=self.camera)
-                self.preview.show(scene)
+                self._show(scene)
         except (InputError, BackendError) as error:
             self.error = f"{error}\nThe last good scene is still shown."
             return
@@ -205,23 +249,28 @@ class Session:
         self.shape_of_picture = self.preview.settings.size
         if self.pixel and (found := self.preview.pick(*self.pixel)):
             self.editor.select(found.shape)
-        self.message = "\n".join([f"Reloaded {self.source}", *doubts])
+        self.message = "\n".join([f"Reloaded {self.source or 'the scene'}", *doubts])
+
+    def view(self) -> View:
+        """At full size, with every sample so far."""
+        self.catch_up(self.preview.size)
+        return View(self.preview.scene, self.preview.complete(), self.look)
+
+    def download(self, kind: str) -> tuple[str, bytes]:
+        """The name and the contents of the "picture", the "exr" or the "camera"."""
+        return encode_view(self.view(), kind, self.name, self._extension)
 
     def save(self) -> None:
-        self.catch_up(self.preview.size)
-        name, result = Path(self.source).stem, self.preview.complete()
         try:
-            scene = self.preview.scene
-            path = save_view(self._folder, name, scene, result, self.look, self._extension)
+            path = save_view(self.view(), self._folder, self.name, self._extension)
         except InputError as error:
             self.message = f"Not saved: {error}"
             self._announce(self.message)
             return
-        command = shlex.join(
-            ["pathtracer", "render", self.source, *self._flags, "--camera", str(path)]
-        )
-        self.message = f"Saved {path.stem}{self._extension}, .exr and .toml. "
-        self.message += f"For this view again:\n{command}"
+        self.message = f"Saved {path.stem}{self._extension}, .exr and .toml."
+        if self.source:
+            words = ["pathtracer", "render", self.source, *self._flags, "--camera", str(path)]
+            self.message += f" For this view again:\n{shlex.join(words)}"
         if self.editor.is_edited:
             self.message += "\nEdits to materials and lights are in the pictures only."
         self._announce(self.message)

@@ -15,13 +15,13 @@ from pathtracer.layout.features import Features
 from pathtracer.output.tone import to_display
 from pathtracer.scene.settings import Method
 from pathtracer.viewer import navigation
-from pathtracer.viewer.controller import Controller
+from pathtracer.viewer.desktop.controller import Controller
+from pathtracer.viewer.desktop.events import Point, Press, Release, Wheel
+from pathtracer.viewer.desktop.screen import SIDEBAR, STATUS, picture_box, status_line
+from pathtracer.viewer.desktop.widgets import ALARM, lettering
 from pathtracer.viewer.editing import MODELS, Dial, Editor
-from pathtracer.viewer.events import Point, Press, Release, Wheel
 from pathtracer.viewer.preview import Goal
-from pathtracer.viewer.screen import SIDEBAR, STATUS, picture_box, status_line
 from pathtracer.viewer.session import Session
-from pathtracer.viewer.widgets import ALARM, lettering
 from tests.rendering.support import LIGHT_SIDE, assert_same
 
 BOX = (Path(__file__).parents[2] / "scenes/cornell-box.toml").read_text()

@@ -14,8 +14,8 @@ from benchmarks.display import virtual_display
 from pathtracer.errors import BackendError
 from pathtracer.formats.toml.viewpoint import read_viewpoint
 from pathtracer.rendering.selection import choose
-from pathtracer.viewer.screen import SIDEBAR, STATUS
-from pathtracer.viewer.widgets import PANEL
+from pathtracer.viewer.desktop.screen import SIDEBAR, STATUS
+from pathtracer.viewer.desktop.widgets import PANEL
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
 VIEW = [sys.executable, "-m", "pathtracer", "view", "cornell-box", "--backend", "cpu"]

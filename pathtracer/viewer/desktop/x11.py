@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ctypes import POINTER, byref, c_char_p, c_int, c_long, c_uint, c_ulong, c_void_p
 
 from pathtracer.errors import InputError
-from pathtracer.viewer.events import Size
+from pathtracer.viewer.desktop.events import Size
 
 USES_X11 = sys.platform not in ("win32", "darwin")
 _KEY_PRESS, _CONFIGURE = 2, 22
@@ -44,7 +44,9 @@ class Listener:
         if not self._display:
             name = os.environ.get("DISPLAY")
             why = f"the display {name} does not answer" if name else "there is no display"
-            raise InputError(f"{why}; `pathtracer render SCENE` writes the picture to a file")
+            raise InputError(
+                f"{why}; use --window browser, or `pathtracer render SCENE` to write a file"
+            )
         self._title = title.encode()
         self._older = self._namesakes()
         self._attempts = 100  # the window appears a few frames after it is asked for
@@ -108,3 +110,14 @@ def check_display() -> None:
     """Raises InputError where Taichi would crash for want of a display."""
     if USES_X11:
         Listener("").close()
+
+
+def has_display() -> bool:
+    """Over SSH, a Mac's or a Windows machine's own screen is not the user's."""
+    if not USES_X11:
+        return "SSH_CONNECTION" not in os.environ
+    try:
+        check_display()
+    except (InputError, OSError):
+        return False
+    return True

@@ -6,19 +6,24 @@ from collections.abc import Iterable
 import numpy as np
 from PIL import Image
 
-from pathtracer.output.files import as_path
-from pathtracer.viewer import navigation
-from pathtracer.viewer.events import BUTTONS, LEFT_BUTTON, Event, Point, Press, Release, Size, Wheel
-from pathtracer.viewer.keys import COMMANDS, FLIGHT, WINDOW_SCALES, ZOOM
-from pathtracer.viewer.screen import SIDEBAR, SMALLEST, Screen, picture_box
+from pathtracer.viewer.desktop.events import (
+    BUTTONS,
+    LEFT_BUTTON,
+    Event,
+    Point,
+    Press,
+    Release,
+    Size,
+    Wheel,
+)
+from pathtracer.viewer.desktop.screen import SIDEBAR, SMALLEST, Screen, picture_box
+from pathtracer.viewer.desktop.widgets import Box, Target
+from pathtracer.viewer.driver import Driver
+from pathtracer.viewer.keys import COMMANDS
 from pathtracer.viewer.session import Session
-from pathtracer.viewer.watching import Watcher
-from pathtracer.viewer.widgets import Box, Target
 
 _CLICK_PIXELS = 4  # a press that moves less is no drag
-_SETTLE_SECONDS, _MESSAGE_SECONDS = 0.12, 8
-_SHORTEST_STEP, _LONGEST_STEP = 0.02, 0.1  # seconds for which a frame counts a held key
-_FLIGHT_SPEED, _ZOOM_SPEED = 0.4, 8  # scene sizes and notches a second
+_WINDOW_SCALES = {"i": 1.25, "o": 0.8}
 _LARGEST_SIDE = 4096
 _REACH = 6  # pixels beyond a slider's ends that still catch it
 
@@ -30,15 +35,13 @@ class Controller:
         """Set when a key asks for another window size."""
         self.is_open = True
         self.is_idle = False
-        self._watcher = Watcher(as_path(session.source))
+        self._driver = Driver(session)
         self._pointer = self._anchor = Point(0, 0)
         self._button: str | None = None
         self._is_dragging = self._began_in_sidebar = False
         self._slider: int | None = None
         self._slid_at: float | None = None
         self._held: set[str] = set()
-        self._now = self._changed_at = self._told_at = -math.inf
-        self._told = ""
         self._shown: object = None
 
     def tick(self, events: Iterable[Event], now: float) -> Image.Image | None:
@@ -49,25 +52,14 @@ class Controller:
             self._handle(event)
         self._slide()
         tapped = {event.key for event in events if isinstance(event, Press)}
-        self._steer(self._held | tapped, min(max(now - self._now, _SHORTEST_STEP), _LONGEST_STEP))
-        self._now = now
-        if self._watcher.has_changed(now):
-            session.reload()
-        if session.message is not self._told:
-            self._told, self._told_at = session.message, now
-        elif now > self._told_at + _MESSAGE_SECONDS:
-            session.message = ""
-
         left, top, right, bottom = self._picture
         is_touched = any(self._button or not isinstance(event, Point) for event in events)
-        self.is_idle = False
-        if session.catch_up((right - left, bottom - top)):
-            self._changed_at = now
-        elif not is_touched:
-            self.is_idle = now < self._changed_at + _SETTLE_SECONDS or not session.preview.refine()
+        size, keys = (right - left, bottom - top), self._held | tapped
+        self.is_idle = not self._driver.advance(now, size, keys, is_touched)
 
         state = (
             session.preview.result,
+            session.paths.found,
             session.message,
             session.error,
             self.size,
@@ -94,7 +86,7 @@ class Controller:
             case Wheel(notches) if self._is_over_sidebar:
                 self._scroll(40 * notches)
             case Wheel(notches):
-                self._zoom(notches)
+                self.session.zoom(notches)
             case Press(key) if key in BUTTONS:
                 self._press_button(key)
             case Release(key) if key == self._button:
@@ -107,10 +99,12 @@ class Controller:
     def _press_key(self, key: str) -> None:
         if key == "escape":
             self.is_open = False
-        elif key in WINDOW_SCALES:
-            scaled = np.clip(np.multiply(self.size, WINDOW_SCALES[key]), SMALLEST, _LARGEST_SIDE)
+        elif key in _WINDOW_SCALES:
+            scaled = np.clip(np.multiply(self.size, _WINDOW_SCALES[key]), SMALLEST, _LARGEST_SIDE)
             self.wanted_size = round(scaled[0]), round(scaled[1])
             self._held.clear()  # the next window will not hear of their release
+        elif key == "h":
+            self.session.toggle_keys()
         elif key in COMMANDS:
             COMMANDS[key](self.session)
         else:
@@ -147,9 +141,9 @@ class Controller:
             self._scroll(down)
         else:
             _, top, _, bottom = self._picture
-            move = navigation.orbit if self._button == LEFT_BUTTON else navigation.pan
+            move = self.session.orbit if self._button == LEFT_BUTTON else self.session.pan
             height = bottom - top
-            self.session.move(move(self.session.camera, across / height, down / height))
+            move(across / height, down / height)
 
     def _slide(self) -> None:
         """Once a frame, and only after a move: holding a slider still lets the picture refine."""
@@ -168,15 +162,3 @@ class Controller:
 
     def _scroll(self, down: float) -> None:
         self.screen.scroll = max(0, self.screen.scroll - round(down))
-
-    def _zoom(self, notches: float) -> None:
-        session = self.session
-        session.move(navigation.zoom(session.camera, notches, session.scene_size))
-
-    def _steer(self, keys: set[str], seconds: float) -> None:
-        session = self.session
-        if ways := [FLIGHT[key] for key in keys & FLIGHT.keys()]:
-            right, up, forward = _FLIGHT_SPEED * seconds * np.sum(ways, axis=0)
-            session.move(navigation.fly(session.camera, right, up, forward, session.scene_size))
-        if notches := sum(ZOOM.get(key, 0) for key in keys):
-            self._zoom(notches * _ZOOM_SPEED * seconds)

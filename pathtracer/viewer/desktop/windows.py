@@ -14,8 +14,8 @@ from PIL import Image
 from pathtracer.backend.language import ti
 from pathtracer.errors import BackendError
 from pathtracer.rendering.selection import choose, hardware
-from pathtracer.viewer.events import Event, Point, Press, Release, Size, Wheel
-from pathtracer.viewer.x11 import USES_X11, Listener
+from pathtracer.viewer.desktop.events import Event, Point, Press, Release, Size, Wheel
+from pathtracer.viewer.desktop.x11 import USES_X11, Listener
 
 _RESIZE_SECONDS = 0.5
 

@@ -2,8 +2,8 @@
 
 from time import monotonic, sleep
 
-from pathtracer.viewer.controller import Controller
-from pathtracer.viewer.windows import Window
+from pathtracer.viewer.desktop.controller import Controller
+from pathtracer.viewer.desktop.windows import Window
 
 _IDLE_SECONDS = 0.015
 _REDRAW_SECONDS = 0.5  # an uncovered window needs its frame again

@@ -1,0 +1,1 @@
+"""The viewer in a browser's page or a notebook's widget."""
