@@ -7,7 +7,7 @@ each of the screen's frames. A delay runs from such a move to the drawing of a p
 import sys
 import tempfile
 from statistics import median, quantiles
-from time import monotonic
+from time import monotonic, sleep
 from typing import Any
 
 from benchmarks.browser import chromium, find_chromium, served, slow_link
@@ -49,16 +49,16 @@ _DRAG = """async (seconds) => {
 }"""
 
 
-def open_page(browser: Any, address: str) -> Any:
+def blank_page(browser: Any) -> Any:
     page = browser.new_page(viewport=LAPTOP)
     page.set_default_timeout(_PATIENCE)
     page.add_init_script(f"({_WATCH})()")
-    page.goto(address)
-    page.wait_for_selector(".pathtracer")
+    page.goto("about:blank")
     return page
 
 
-def drag(page: Any, label: str) -> None:
+def drag(page: Any, address: str, label: str) -> None:
+    page.goto(address)
     page.get_by_text("refining").wait_for()
     page.wait_for_timeout(2000)
     page.mouse.move(500, 400)
@@ -74,9 +74,12 @@ def drag(page: Any, label: str) -> None:
 
 
 def start(browser: Any, label: str, cache: str) -> None:
+    page = blank_page(browser)
+    sleep(2)  # for the browser's own start
     began = monotonic()
     with served("cornell-box", "--backend", "cpu", PATHTRACER_CACHE_DIR=cache) as (address, _):
-        page = open_page(browser, address)
+        page.goto(address)
+        page.wait_for_selector(".pathtracer")
         there = monotonic() - began
         page.locator("canvas:not([width='0'])").wait_for()
         print(f"{label}: the page after {there:.1f} s, a picture after {monotonic() - began:.1f} s")
@@ -90,9 +93,9 @@ def main() -> None:
         for label in ("cold cache", "warm cache"):
             start(browser, label, cache)
         with served("cornell-box", "--backend", "cpu", PATHTRACER_CACHE_DIR=cache) as (address, _):
-            drag(open_page(browser, address), "loopback")
+            drag(blank_page(browser), address, "loopback")
             with slow_link(address, SLOW_BYTES_PER_SECOND, SLOW_DELAY) as far:
-                drag(open_page(browser, far), "1 Mbit/s, 100 ms there and back")
+                drag(blank_page(browser), far, "1 Mbit/s, 100 ms there and back")
 
 
 if __name__ == "__main__":

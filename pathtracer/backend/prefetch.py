@@ -33,7 +33,8 @@ def prefetching(command: str, scene: str) -> Iterator[None]:
     shared_note = _note(command, "") if scene.lower().endswith(_MODEL_SUFFIXES) else None
     kernels = _read(own_note) or (shared_note and _read(shared_note)) or {}
     is_over = threading.Event()
-    threading.Thread(target=_load, args=(kernels, is_over), name="prefetch").start()
+    if kernels or command != "view":  # whose page would have to share the cores with compilers
+        threading.Thread(target=_load, args=(kernels, is_over), name="prefetch").start()
     try:
         yield
     finally:

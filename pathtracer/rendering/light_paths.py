@@ -12,6 +12,7 @@ from pathtracer.layout.paths import PATH_WITH_VERTICES
 from pathtracer.layout.records import NONE, words
 from pathtracer.packing.pack import PackedScene
 from pathtracer.rendering.tracer import Tracer
+from pathtracer.scene import Camera
 from pathtracer.scene.shapes import Surface
 from pathtracer.scene.values import Array, Triple
 
@@ -45,7 +46,7 @@ class LightPath:
 
     sample: int
     origin: Triple
-    """Where its first ray starts, which may be well ahead of the camera."""
+    """On the camera's lens."""
     vertices: tuple[PathVertex, ...]
     """The first 32. The path has scattered k times when it arrives at `vertices[k]`."""
     length: int
@@ -56,7 +57,9 @@ class LightPath:
     """In nm, if the render is spectral. Its colours are then estimates, and may be negative."""
 
 
-def trace_paths(tracer: Tracer, pixel: int, samples: range) -> tuple[LightPath, ...]:
+def trace_paths(
+    tracer: Tracer, camera: Camera, pixel: int, samples: range
+) -> tuple[LightPath, ...]:
     """The tracer's frame is for the method `path`."""
     device, frame = tracer.device, tracer.frame.view(FRAME)[0]
     layers = int(frame["term_count"] + frame["group_count"] + frame["band_layers"])
@@ -65,14 +68,16 @@ def trace_paths(tracer: Tracer, pixel: int, samples: range) -> tuple[LightPath, 
     zeros = device.zeros(max(words(GUIDE), words(PIXEL_PLAN)))
     tracer.launch(PATHS_KERNEL, zeros, film, paths, pixel, samples.start, len(samples))
     records = paths.read().view(PATH_WITH_VERTICES)
-    return tuple(_path(tracer.packed, *pair) for pair in zip(samples, records, strict=True))
+    return tuple(_path(tracer.packed, camera, *pair) for pair in zip(samples, records, strict=True))
 
 
-def _path(packed: PackedScene, sample: int, record: Array) -> LightPath:
-    path = record["path"]
+def _path(packed: PackedScene, camera: Camera, sample: int, record: Array) -> LightPath:
+    path, forward = record["path"], camera.axes()[2]
+    start, direction = _place(packed, path["origin"]), record["vertices"][0]["direction"]
+    head_start = np.subtract(start, camera.position) @ forward / (direction @ forward)
     return LightPath(
         sample=sample,
-        origin=_place(packed, path["origin"]),
+        origin=_plain(start - head_start * direction.astype(np.float64)),
         vertices=tuple(_vertex(packed, each) for each in record["vertices"][: path["length"]]),
         length=int(path["length"]),
         radiance=_plain(path["radiance"]),

@@ -206,11 +206,11 @@ class Renderer:
         """
         pixel = self._pixel_number(x, y)
         count, first = _whole("count", count, 1, MOST_PATHS), _whole("first", first, 0, MAX_SPP)
-        settings = self._settings.replace(method="path")
-        frame = pack_frame(self._scene.camera, settings, self._tracer.packed)
+        camera, settings = self._scene.camera, self._settings.replace(method="path")
+        frame = pack_frame(camera, settings, self._tracer.packed)
         samples = range(first, first + count)
         return self._render.read(
-            lambda state: trace_paths(state.tracer.aimed(frame), pixel, samples)
+            lambda state: trace_paths(state.tracer.aimed(frame), camera, pixel, samples)
         )
 
     def prepare_paths(self) -> bool:

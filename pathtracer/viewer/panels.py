@@ -76,7 +76,7 @@ def _paths(session: Session) -> list[Control]:
     if paths.found:
         most = paths.longest
         controls += [
-            Dial("up to vertex", min(paths.steps, most), 0, most, paths.choose_steps, "", True),
+            Dial("vertices", min(paths.steps, most), 0, most, paths.choose_steps, "", True),
             Menu("follow", paths.followed, paths.choices, paths.follow),
             *[Button("other paths", paths.take_others)] * bool(session.pixel),
             Button("hide", paths.clear),

@@ -1,6 +1,7 @@
 """Paths as lines and dots over the picture. Places are in fractions of it, from the top left."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from pathtracer.viewer.paths import ShownPaths, path_name
 
 Place = tuple[float, float]
 Colour = tuple[int, ...]
-_ESCAPE = 0.6  # scene sizes for which a ray to the sky is drawn
+_ESCAPE = 0.3  # scene sizes for which a ray to the sky is drawn
+_FIRST_ESCAPE = 8  # times that, for one from the camera
+_LENS_GAP = 0.05  # of a camera ray; at the lens itself, rounding would smear it over the picture
 _NEAREST = 1e-6  # scene sizes; a line that passes the camera is cut there
 # Of (x, y, w): each is positive on the picture's side of one of its edges.
 _EDGES = np.array([[1, 0, 1], [-1, 0, 1], [0, 1, 1], [0, -1, 1]])
@@ -25,7 +28,7 @@ class Line:
     end: Place
     colour: Colour
     """The hue of the throughput, or of the light that a shadow ray brought."""
-    to_light: bool
+    kind: Literal["ray", "escape", "to-light"]
 
 
 @dataclass(frozen=True)
@@ -108,12 +111,14 @@ def _marks(
 ) -> tuple[list[Line], list[Dot]]:
     lines, dots, last = [], [], np.array(path.origin)
     for number, vertex in enumerate(path.vertices[:steps], 1):
-        here = np.array(vertex.position or last + escape * np.array(vertex.direction))
+        reach = escape if number > 1 else _FIRST_ESCAPE * escape
+        here = np.array(vertex.position or last + reach * np.array(vertex.direction))
         colour = hue(vertex.throughput)
-        if ends := projection.line(last, here):
-            lines.append(Line(*ends, colour, to_light=False))
+        start = last if number > 1 else last + _LENS_GAP * (here - last)
+        if ends := projection.line(start, here):
+            lines.append(Line(*ends, colour, "ray" if vertex.position else "escape"))
         if vertex.light_position and (ends := projection.line(here, vertex.light_position)):
-            lines.append(Line(*ends, hue(vertex.direct), to_light=True))
+            lines.append(Line(*ends, hue(vertex.direct), "to-light"))
         if vertex.position and (ends := projection.line(here, here)):
             dots.append(Dot(ends[0], colour, number))
         last = here

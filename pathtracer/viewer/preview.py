@@ -20,6 +20,7 @@ SPECTRUM_BANDS = tuple(pairwise(range(380, 741, 10)))  # for the spectrum of a p
 _FEWEST_PIXELS = 32**2
 _TRUSTED_SPP = 16  # fewer samples can miss the noise altogether
 _WORK_PER_CONVERSION = 5
+_FIRST_DENOISING_SECONDS = 1.0
 
 
 @dataclass(frozen=True)
@@ -50,6 +51,7 @@ class Preview:
             check_denoiser()
         self._draft_pixels = 96.0**2
         self._is_refining = False
+        self._denoising_seconds = _FIRST_DENOISING_SECONDS
         self._worked = self._conversion_due = 0.0  # in seconds of work on the full picture
         self.renderer = Renderer(scene, backend=backend, editable=True, **self._draft(scene))
         self._sketch()
@@ -104,7 +106,7 @@ class Preview:
         if self.renderer.spp and (self.is_draft or self.renderer.spp > self.result.spp):
             self.noise = self.renderer.noise
             if self.is_draft or self.is_finished or self._worked >= self._conversion_due:
-                self._convert()
+                self._convert(self.is_finished or self._worked >= self._denoising_seconds)
         return True
 
     def complete(self) -> Result:
@@ -161,8 +163,12 @@ class Preview:
         self.noise = math.inf
         return perf_counter() - began
 
-    def _convert(self) -> None:
-        began = perf_counter()
-        self.result = self.renderer.result(denoise=self.denoises)
-        pause = max(_WORK_PER_CONVERSION * (perf_counter() - began), self._worked / 10)
-        self._conversion_due = self._worked + (pause if self.denoises else min(pause, 2))
+    def _convert(self, may_denoise: bool = True) -> None:
+        """Denoising holds up all input, so it must not follow each short pause in a drag."""
+        began, denoises = perf_counter(), self.denoises and may_denoise
+        self.result = self.renderer.result(denoise=denoises)
+        took = perf_counter() - began
+        pause = max(_WORK_PER_CONVERSION * took, self._worked / 10)
+        self._conversion_due = self._worked + (pause if denoises else min(pause, 2))
+        if denoises:
+            self._denoising_seconds = took

@@ -37,6 +37,7 @@ def test_vertices_lie_on_the_rays_and_carry_the_albedo(box):
     on_wall = [p for p in paths if p.length > 1 and p.vertices[0].shape.name == "left wall"]
     assert len(on_wall) > 32
     for path in on_wall:
+        assert path.origin == pytest.approx((278, 273, -800), abs=0.01)
         assert path.vertices[0].throughput == (1, 1, 1) and path.wavelengths is None
         carried = np.array(path.vertices[1].throughput)  # roulette changes only its size
         assert carried / carried[0] == pytest.approx(np.divide((0.63, 0.065, 0.05), 0.63), rel=1e-4)

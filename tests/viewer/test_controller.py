@@ -15,11 +15,13 @@ from pathtracer.layout.features import Features
 from pathtracer.output.tone import to_display
 from pathtracer.scene.settings import Method
 from pathtracer.viewer import navigation
+from pathtracer.viewer.controls import Dial, Swatch
 from pathtracer.viewer.desktop.controller import Controller
 from pathtracer.viewer.desktop.events import Point, Press, Release, Wheel
 from pathtracer.viewer.desktop.screen import SIDEBAR, STATUS, picture_box, status_line
-from pathtracer.viewer.desktop.widgets import ALARM, lettering
-from pathtracer.viewer.editing import MODELS, Dial, Editor
+from pathtracer.viewer.editing import MODELS, Editor
+from pathtracer.viewer.explorer import Look, develop
+from pathtracer.viewer.painter import ALARM, lettering
 from pathtracer.viewer.preview import Goal
 from pathtracer.viewer.session import Session
 from tests.rendering.support import LIGHT_SIDE, assert_same
@@ -160,11 +162,19 @@ def test_every_control_gives_a_valid_material_even_inside_a_group(model):
     editor = Editor(pt.Scene(camera=pt.load("furnace").camera, shapes=[pt.Instance(group=group)]))
     editor.select(ball)
     editor.change_model(model)
-    for index, control in enumerate(editor.controls()[1:], 1):
+
+    def controls():
+        return [c.level if isinstance(c, Swatch) else c for c in editor.controls()]
+
+    for index, control in enumerate(editor.controls()):
+        if isinstance(control, Swatch):
+            control.paint((0.3, 0.1, 0.2))
+            assert editor.controls()[index].value == (0.3, 0.1, 0.2)
+    for index, control in enumerate(controls()[1:], 1):
         is_dial = isinstance(control, Dial)
         for value in (control.low, control.high) if is_dial else control.options:
             (control.turn if is_dial else control.choose)(value)
-            assert editor.controls()[index].value == pytest.approx(value)
+            assert controls()[index].value == pytest.approx(value)
     assert editor.scene.shapes[0].group.shapes[0].material.type == model
 
 
@@ -174,6 +184,44 @@ def test_a_light_without_a_shape_has_a_slider():
         editor.light_controls()[0].turn(stops)
     assert editor.light_controls()[0].value == -1
     assert editor.scene.lights[0].radiance == (0.5, 1, 1.5)
+    editor.light_controls()[1].paint((4, 0, 2))
+    editor.light_controls()[0].turn(0)
+    assert editor.scene.lights[0].radiance == (8, 0, 4)
+
+
+def test_a_click_draws_paths_which_follow_edits_and_outlast_a_move(user):
+    user.preview.renderer.paths(0, 0)  # or the clicks below would find the kernel still compiling
+    user.click(RED_WALL)
+    user.wait()
+    paths = user.session.paths
+    assert paths.found == user.preview.renderer.paths(8, 48, 6)
+    assert not user.shows(user.preview.result.image)
+    user.session.editor.set("albedo", (0, 0, 0.5))
+    user.wait()
+    blue = paths.found
+    assert all(path.radiance[0] == 0 for path in blue) and any(path.radiance[2] for path in blue)
+    user.drag((40, TOP + 40), (50, TOP + 44))
+    user.wait()
+    assert paths.found is blue and not user.shows(user.preview.result.image)
+    user.type("l")  # which drops the edit that they were traced with
+    user.wait()
+    user.session.message = ""
+    user.do()
+    assert not paths.found and user.shows(user.preview.result.image)
+
+
+def test_the_grid_shows_denoised_terms_and_says_so(user):
+    look, size = Look(mode="grid", brighten=True), (3 * SIDE, 3 * SIDE)
+    raw, raw_captions = develop(user.preview.result, look, size)
+    user.type("f")
+    clean, captions = develop(user.preview.result, look, size)
+    assert [c.text for c in captions] == [f"{c.text}, denoised" for c in raw_captions]
+
+    def grain(picture):
+        back_wall = np.asarray(picture, float)[SIDE + 25 : SIDE + 38, 35:60]  # in K³E
+        return np.abs(np.diff(back_wall, axis=1)).mean()
+
+    assert grain(clean) < grain(raw) / 3
 
 
 def test_a_mistake_in_the_file_shows_and_the_scene_stays(user):
@@ -322,5 +370,6 @@ def test_the_methods_that_start_at_the_lights_follow_moves_and_edits(method, tmp
     assert shown.settings.method == method and shown.terms[2].any()
     assert_same(shown.terms, pt.render(scene, backend="cpu", **dict(shown.settings)).terms)
     user.session.message = ""
+    user.session.paths.clear()  # the click's
     user.type("2")
     assert user.shows(shown.terms[2])

@@ -15,7 +15,7 @@ from pathtracer.errors import BackendError
 from pathtracer.formats.toml.viewpoint import read_viewpoint
 from pathtracer.rendering.selection import choose
 from pathtracer.viewer.desktop.screen import SIDEBAR, STATUS
-from pathtracer.viewer.desktop.widgets import PANEL
+from pathtracer.viewer.painter import PANEL
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs X11")
 VIEW = [sys.executable, "-m", "pathtracer", "view", "cornell-box", "--backend", "cpu"]
@@ -120,8 +120,10 @@ def explore(desktop, folder):
     desktop.xdotool("mousemove --window %1 100 128 key --window 0 Escape")
 
 
-def test_without_a_display_one_line_suggests_render():
+def test_without_a_display_a_window_suggests_the_browser_and_render():
     environment = {name: value for name, value in os.environ.items() if name != "DISPLAY"}
-    run = subprocess.run(VIEW, env=environment, capture_output=True, text=True)
+    run = subprocess.run(
+        [*VIEW, "--window", "gui"], env=environment, capture_output=True, text=True
+    )
     (line,) = run.stderr.splitlines()
-    assert run.returncode == 2 and "pathtracer render" in line
+    assert run.returncode == 2 and "pathtracer render" in line and "--window browser" in line

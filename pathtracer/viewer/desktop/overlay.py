@@ -7,7 +7,7 @@ from pathtracer.viewer.painter import ACCENT, BACKGROUND, Painter
 from pathtracer.viewer.path_drawing import Place, draw_paths
 from pathtracer.viewer.session import Session
 
-_DASH = 5  # pixels
+_DASH, _ARROW = 5, 9  # pixels
 
 
 def draw_overlay(painter: Painter, picture: Box, session: Session) -> None:
@@ -26,9 +26,13 @@ def draw_overlay(painter: Painter, picture: Box, session: Session) -> None:
             continue
         for line in path.lines:
             start, end = np.array(at(line.start)), np.array(at(line.end))
-            dashes = int(np.linalg.norm(end - start) / _DASH / 2) if line.to_light else 0
+            dashes = int(np.linalg.norm(end - start) / _DASH / 2) * (line.kind == "to-light")
             for dash in np.linspace(start, end, 2 * dashes + 2).reshape(-1, 4):
                 draw.line(dash.tolist(), line.colour, 1 + path.is_followed)
+            if line.kind == "escape" and (length := np.linalg.norm(end - start)) > _ARROW:
+                back = (start - end) * _ARROW / length
+                wings = [end + back + side * back[::-1] * (1, -1) for side in (-0.4, 0.4)]
+                draw.polygon(np.ravel([end, *wings]).tolist(), line.colour)
         for dot in path.dots:
             draw.ellipse(about(dot.place, 8 if path.is_followed else 3), dot.colour, BACKGROUND)
             if path.is_followed:

@@ -48,6 +48,14 @@ def _perform(action: object, session: Session, client: Client) -> None:
             client.send({"type": "file", "name": name}, contents)
 
 
+def is_superseded(action: object, following: object) -> bool:
+    """Each value of a slider costs a check of the whole scene, and only the last one shows."""
+    match action, following:
+        case {"kind": "set", "id": name, "value": int() | float() | list()}, {"id": next_name}:
+            return bool(name == next_name)
+    return False
+
+
 def _set(control: Control | None, value: Any) -> None:
     match control, value:
         case Dial(turn=turn), _ if is_number(value):

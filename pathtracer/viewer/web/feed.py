@@ -11,8 +11,9 @@ from pathtracer.viewer.session import Session
 from pathtracer.viewer.web.hub import Client, Message
 from pathtracer.viewer.web.state import describe
 
-_TRANSFER_SECONDS = 0.1  # for a picture that is still changing
-_FEWEST_PIXELS, _FIRST_PIXELS = 64**2, 256**2
+_DRAFT_SECONDS, _REFINING_SECONDS = 0.05, 0.4  # that a picture may take to transfer
+_FEWEST_PIXELS = 48**2
+_FIRST_RATE = 3e5  # pixels a second, until it is measured
 _PNG_COST = 4  # in JPEG pictures
 _DRAFT_QUALITY, _QUALITY = 80, 90
 
@@ -28,21 +29,15 @@ class Feed:
         self._sent_at: float | None = None
         self._sent_pixels = 0
         self._round_trip = math.inf
-        self._affordable_pixels = float(_FIRST_PIXELS)
-
-    def note_shown(self, now: float) -> None:
-        """Learns how large a picture the link can take. Its mere length is no reason to shrink."""
-        if self._sent_at is not None:
-            took, self._sent_at = now - self._sent_at, None
-            self._round_trip = min(self._round_trip, took)
-            if self._sent_pixels:
-                rate = self._sent_pixels / max(took - self._round_trip, 1e-3)
-                self._affordable_pixels = max(rate * _TRANSFER_SECONDS, _FEWEST_PIXELS)
+        self._rate = _FIRST_RATE
 
     def update(self, session: Session) -> None:
         """Sends what has changed, if the client is ready."""
         if self._sent_at is not None:
-            return
+            if self.client.shown_at is None:
+                return
+            self._measure(self.client.shown_at - self._sent_at)
+            self._sent_at = None
         state, payload, pixels = describe(session) | {"input": self.last_input}, b"", 0
         changes = {key: new for key, new in state.items() if self._state.get(key, ...) != new}
         if self._state:  # the first update has no picture, and so measures the round trip
@@ -50,17 +45,26 @@ class Feed:
             changes |= about
         if changes:
             self._state, self._sent_pixels, self._sent_at = state, pixels, monotonic()
+            self.client.shown_at = None
             self.client.send({"type": "update", **changes}, payload)
+
+    def _measure(self, seconds: float) -> None:
+        """Learns how large a picture the link can take. Its mere length is no reason to shrink."""
+        self._round_trip = min(self._round_trip, seconds)
+        if self._sent_pixels:
+            self._rate = self._sent_pixels / max(seconds - self._round_trip, 1e-3)
 
     def _new_picture(self, session: Session) -> tuple[bytes, int, Message]:
         preview, result = session.preview, session.preview.result
         is_final = not preview.is_draft and (preview.paused or preview.is_finished)
-        is_lossless = is_final and self._affordable_pixels > _PNG_COST * math.prod(preview.size)
+        seconds = _DRAFT_SECONDS if preview.is_draft else _REFINING_SECONDS
+        affordable = max(self._rate * seconds, _FEWEST_PIXELS)
+        is_lossless = is_final and affordable > _PNG_COST * math.prod(preview.size)
         wanted = result, session.look, is_final
         if wanted == self._picture and (self._is_lossless or not is_lossless):
             return b"", 0, {}
         self._picture, self._is_lossless = wanted, is_lossless
-        size = self._size(session, math.inf if is_final else self._affordable_pixels)
+        size = self._size(session, math.inf if is_final else affordable)
         (picture, captions), stream = develop(result, session.look, size), io.BytesIO()
         if is_lossless:
             picture.save(stream, "PNG", compress_level=1)

@@ -20,13 +20,14 @@ Send = Callable[[Message, bytes], None]
 class Client:
     send: Send
     held_keys: set[str] = field(default_factory=set)
+    shown_at: float | None = None
+    """When it had shown the last update. Set at once, so that a draft under way is not dropped."""
 
 
 @dataclass(frozen=True)
 class Letter:
     client: Client
     message: Message
-    arrived_at: float
 
 
 class Hub:
@@ -54,7 +55,9 @@ class Hub:
             if message.get("type") == "leave":
                 self._clients.pop(sender, None)
         if client and self._notice["type"] != "ended":
-            self._inbox.put(Letter(client, message, monotonic()))
+            if message.get("type") == "shown":
+                client.shown_at = monotonic()
+            self._inbox.put(Letter(client, message))
 
     def wait_for(self, text: str) -> None:
         """Tells all clients why nothing moves. An empty text ends the wait."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from itertools import pairwise
 from threading import RLock
 from time import monotonic
 
@@ -12,7 +13,7 @@ from pathtracer.viewer.driver import Driver
 from pathtracer.viewer.gathering import gathered_warnings
 from pathtracer.viewer.preview import fitted
 from pathtracer.viewer.session import Session
-from pathtracer.viewer.web.actions import is_number, perform
+from pathtracer.viewer.web.actions import is_number, is_superseded, perform
 from pathtracer.viewer.web.feed import Feed
 from pathtracer.viewer.web.hub import Client, Hub, Letter
 
@@ -78,14 +79,12 @@ class Presenter:
 
     def _tick(self, session: Session, driver: Driver, letters: list[Letter]) -> bool:
         self._feeds = {c: self._feeds.get(c) or Feed(c) for c in self._hub.clients}
-        keys: set[str] = set()
-        for letter in letters:
-            keys |= self._read(session, letter)
+        keys = self._read(session, letters)
         if not self._feeds:
             return False
         keys = keys.union(*(client.held_keys for client in self._feeds))
         is_touched = any(letter.message.get("type") != "shown" for letter in letters)
-        if not (is_touched or keys):  # what a client missed does not wait for more rendering
+        if letters and not (is_touched or keys):  # what a client missed must not wait for more
             self._update(session)
         is_busy = driver.advance(monotonic(), self._size(session), keys, is_touched)
         self._update(session)
@@ -98,19 +97,21 @@ class Presenter:
         for feed in self._feeds.values():
             feed.update(session)
 
-    def _read(self, session: Session, letter: Letter) -> set[str]:
+    def _read(self, session: Session, letters: list[Letter]) -> set[str]:
         """Gives the keys that were down at any time, so that a tap counts."""
-        feed, tapped = self._feeds.get(letter.client), set[str]()
-        match letter.message:
-            case {"type": "shown"} if feed:
-                feed.note_shown(letter.arrived_at)
-            case {"type": "input", "number": int(number), "actions": list(actions)}:
-                for action in actions:
-                    self._act(session, letter.client, action)
-                    tapped |= letter.client.held_keys
-                if feed:
-                    feed.last_input = number
-        return tapped
+        asked: list[tuple[Client, object]] = []
+        for letter in letters:
+            match letter.message:
+                case {"type": "input", "number": int(number), "actions": list(actions)}:
+                    asked += [(letter.client, action) for action in actions]
+                    if feed := self._feeds.get(letter.client):
+                        feed.last_input = number
+        keys: set[str] = set()
+        for (client, action), (_, following) in pairwise([*asked, (None, None)]):
+            if client and not is_superseded(action, following):
+                self._act(session, client, action)
+                keys |= client.held_keys
+        return keys
 
     def _act(self, session: Session, client: Client, action: object) -> None:
         match action:

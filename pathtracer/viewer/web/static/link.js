@@ -1,6 +1,6 @@
-// Sends the user's actions. While several are unanswered, later ones are merged instead of queued.
+// Sends the user's actions. While many are unanswered, later ones are merged instead of queued.
 
-const MOST_UNANSWERED = 4;
+const MOST_UNANSWERED = 32;
 const MOST_WAITING = 256;
 const ADDING = ["orbit", "pan", "zoom"];
 const REPLACING = ["room", "inspect"];
