@@ -14,6 +14,7 @@ from pathtracer.batch.plan import read_plan
 from pathtracer.cli import main
 from pathtracer.cli.app import app
 from pathtracer.formats.toml.lines import tomllib
+from tests.cli.test_schema import assert_fits_schema
 from tests.formats.test_gltf import File
 from tests.physics.spectral.measurements import rgl_arrays, tensor_file
 
@@ -33,6 +34,7 @@ RUNNABLE = {
     "lobes",
     "info",
     "convert",
+    "schema",
 }
 # Signs that an example needs other kernels than the Cornell box's.
 DEAR = re.compile(
@@ -149,6 +151,7 @@ def test_toml_examples_are_valid(page, folder):
             assert read_plan(file).frames
         else:
             pt.load(file)
+        assert_fits_schema(file, "job" if "jobs" in tables else "scene")
 
 
 def completed(fragment):

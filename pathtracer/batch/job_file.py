@@ -13,7 +13,7 @@ from pathtracer.formats.toml import read_model
 from pathtracer.formats.toml.problems import explain
 from pathtracer.output.video import Playback
 from pathtracer.scene import Camera, Scene, Settings
-from pathtracer.scene.values import Direction, Integer, Model, Number, Point, Positive
+from pathtracer.scene.values import Direction, Integer, Model, Number, Point, Positive, written_as
 
 VERSION = 1
 MOST_FRAMES = 100_000
@@ -142,6 +142,7 @@ _Outputs = Annotated[
     tuple[_Text, ...],
     Field(min_length=1),
     BeforeValidator(lambda value: [value] if isinstance(value, str) else value),
+    written_as("texts"),
 ]
 
 

@@ -14,27 +14,29 @@ from pathtracer.cli.check import check
 from pathtracer.cli.compare import compare
 from pathtracer.cli.console import BAD_INPUT, announce_compiling, say, show_warning
 from pathtracer.cli.convert import convert
+from pathtracer.cli.help import GroupedCommand, GroupedCommands
 from pathtracer.cli.info import info
 from pathtracer.cli.lobes import lobes
 from pathtracer.cli.matrix import matrix
 from pathtracer.cli.merge import merge
 from pathtracer.cli.methods import methods
 from pathtracer.cli.render import render
+from pathtracer.cli.schema import schema
 from pathtracer.cli.series import series
 from pathtracer.cli.strategies import strategies
 from pathtracer.cli.view import view
 from pathtracer.errors import BackendError, InputError, SceneWarning
 
 app = typer.Typer(
-    add_completion=False,
+    cls=GroupedCommands,
     no_args_is_help=True,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 _RENDERING = render, series, methods, strategies, matrix, lobes, view, batch
-for _command in (*_RENDERING, convert, merge, compare, bench, check, info):
-    app.command()(_command)
+for _command in (*_RENDERING, convert, schema, merge, compare, bench, check, info):
+    app.command(cls=GroupedCommand)(_command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 import pathtracer as pt
+from pathtracer.cli.completion import complete_scene
 from pathtracer.cli.console import print_json
 from pathtracer.cli.options import (
     SCENE_HELP,
@@ -19,7 +20,10 @@ from pathtracer.cli.options import (
 
 @with_render_options
 def info(
-    scene: Annotated[str | None, typer.Argument(metavar="[SCENE]", help=SCENE_HELP)] = None,
+    scene: Annotated[
+        str | None,
+        typer.Argument(metavar="[SCENE]", help=SCENE_HELP, autocompletion=complete_scene),
+    ] = None,
     json: JsonFlag = False,
     *,
     options: SceneOptions,

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import pathtracer as pt
+from pathtracer.cli.completion import complete_scene, completer
 from pathtracer.cli.console import say_supplied
 from pathtracer.errors import InputError
 
@@ -24,7 +25,9 @@ SCENE_HELP = (
     "A scene (TOML, Mitsuba, pbrt), a model (glTF, OBJ, PLY, STL, XYZ, NPY), "
     "or a built-in name such as cornell-box."
 )
-SceneArgument = Annotated[str, Argument(metavar="SCENE", help=SCENE_HELP)]
+SceneArgument = Annotated[
+    str, Argument(metavar="SCENE", help=SCENE_HELP, autocompletion=complete_scene)
+]
 Defines = Annotated[
     list[str] | None,
     Option(
@@ -38,7 +41,9 @@ JsonFlag = Annotated[bool, Option("--json", help="Print the figures as JSON on s
 
 
 def _option(flag: str, metavar: str, text: str) -> Any:
-    return Option(flag, metavar=metavar, help=text, show_default=False)
+    return Option(
+        flag, metavar=metavar, help=text, show_default=False, autocompletion=completer(flag)
+    )
 
 
 BackendName = Annotated[
@@ -49,6 +54,7 @@ BackendName = Annotated[
         help="auto (default), cuda, vulkan, metal, cpu; cuda:1 picks a GPU.",
         show_default=False,
         parser=str.lower,
+        autocompletion=completer("--backend"),
     ),
 ]
 Workers = Annotated[int | None, _option("--workers", "N", "Start a cluster on this machine.")]
@@ -351,8 +357,6 @@ def with_render_options(
     """Shows Typer the fields of the command's `options` in place of that parameter."""
     kind = inspect.signature(command).parameters["options"].annotation
     shared = {k: p for k, p in inspect.signature(kind).parameters.items() if k not in without}
-    for field in fields(SceneOptions):  # last in the help, since --spp and --size matter more
-        shared[field.name] = shared.pop(field.name)
     own = [p for p in inspect.signature(command).parameters.values() if p.name != "options"]
     parameters = [*own, *shared.values()]
 

@@ -37,6 +37,9 @@ _LINEAR_FORMATS = (".exr", ".hdr")
 _LONGEST_WEBP_SIDE = 16383
 _LARGEST_RGBE = 1e38
 
+FORMAT_NAMES = "png", "jpg", "webp", "tif", "hdr"
+"""Of the pictures beside EXR files, each in one of its spellings."""
+
 
 def _extension(path: PathLike) -> str:
     extension = as_path(path).suffix.lower()

@@ -17,7 +17,16 @@ from pathtracer.color.spectra import (
 )
 from pathtracer.color.upsampling import raised
 from pathtracer.scene.spectra import CURVES, Curve, Spectrum
-from pathtracer.scene.values import AS_LIST, LARGEST, Array, Triple, is_number, read_only, triple
+from pathtracer.scene.values import (
+    AS_LIST,
+    LARGEST,
+    Array,
+    Triple,
+    is_number,
+    read_only,
+    triple,
+    written_as,
+)
 
 _UNSEEN = 1e-12  # times its peak: the colour of a spectrum that no eye sees
 
@@ -164,6 +173,12 @@ def from_curve(curve: Array) -> SpectralColour:
     return SpectralColour((curve @ response()).clip(0), curve)
 
 
-Reflectance = Annotated[Triple, PlainValidator(partial(colour, role="reflectance")), AS_LIST]
-Radiance = Annotated[Triple, PlainValidator(partial(colour, role="emission")), AS_LIST]
-Colour = Annotated[Triple, PlainValidator(partial(colour, role="unbounded")), AS_LIST]
+Reflectance = Annotated[
+    Triple, PlainValidator(partial(colour, role="reflectance")), written_as("reflectance"), AS_LIST
+]
+Radiance = Annotated[
+    Triple, PlainValidator(partial(colour, role="emission")), written_as("colour"), AS_LIST
+]
+Colour = Annotated[
+    Triple, PlainValidator(partial(colour, role="unbounded")), written_as("colour"), AS_LIST
+]

@@ -9,7 +9,7 @@ from pydantic import PlainValidator
 from pathtracer.color.dispersion import D_LINE, GLASSES, named_index
 from pathtracer.color.spectra import LONGEST, SHORTEST, WAVELENGTHS, tabulated
 from pathtracer.scene.colours import SpectralColour, colour, curve_from, is_spectrum
-from pathtracer.scene.values import AS_LIST, Array, Triple, is_number, read_only
+from pathtracer.scene.values import AS_LIST, Array, Triple, is_number, read_only, written_as
 
 LEAST_INDEX, MOST_INDEX = 0.01, 100
 
@@ -63,5 +63,7 @@ def _glass_index(value: Any) -> float:
     return float(index) if is_number(value) else DispersiveIndex(index)
 
 
-ComplexPart = Annotated[Triple, PlainValidator(partial(colour, role="index")), AS_LIST]
-GlassIndex = Annotated[float, PlainValidator(_glass_index)]
+ComplexPart = Annotated[
+    Triple, PlainValidator(partial(colour, role="index")), written_as("colour"), AS_LIST
+]
+GlassIndex = Annotated[float, PlainValidator(_glass_index), written_as("glass-index")]

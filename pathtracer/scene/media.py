@@ -14,6 +14,7 @@ from pathtracer.scene.values import (
     Number,
     Triple,
     as_array,
+    written_as,
 )
 
 Anisotropy = Annotated[Number, Field(ge=-0.99, le=0.99)]
@@ -73,13 +74,20 @@ class Medium(Model):
     scattering: Colour = (0.0, 0.0, 0.0)
     anisotropy: Anisotropy = 0.0
     """Henyey and Greenstein's g, the mean cosine of scattering: above 0 is forwards."""
-    density: Annotated[Array, PlainValidator(_grid)] | None = None
+    density: Annotated[Array, PlainValidator(_grid), written_as("grid")] | None = None
     """Multiplies both coefficients."""
-    albedo: Annotated[Array, PlainValidator(lambda value: _grid(value, 1))] | None = None
+    albedo: (
+        Annotated[Array, PlainValidator(lambda value: _grid(value, 1)), written_as("grid")] | None
+    ) = None
     """The share of `scattering` that does scatter. The rest absorbs."""
-    emission: Annotated[Triple | Array, PlainValidator(_colour_or_grid)] | None = None
+    emission: (
+        Annotated[Triple | Array, PlainValidator(_colour_or_grid), written_as("colour-or-grid")]
+        | None
+    ) = None
     """Radiance added per unit of length. A colour is multiplied by `density`; a grid is not."""
-    temperature: Annotated[Array, PlainValidator(lambda v: _grid(v, 1e5, False))] | None = None
+    temperature: (
+        Annotated[Array, PlainValidator(lambda v: _grid(v, 1e5, False)), written_as("grid")] | None
+    ) = None
     """In kelvin. The medium glows as a black body does, in proportion to what it absorbs."""
     blackbody_intensity: Annotated[Number, Field(ge=0, le=LARGEST)] = 1.0
     """Scales that glow. At 1, a radiance of 1 stands for 30,000 cd/m², as in daylight."""

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import AfterValidator, PlainValidator
 
 from pathtracer.scene.pixels import is_scaled, may_be_levels, unknown_scale
-from pathtracer.scene.values import Array, as_array, numbers, rows_of
+from pathtracer.scene.values import Array, as_array, numbers, rows_of, written_as
 
 
 def _colours(value: Any) -> Array:
@@ -82,4 +82,4 @@ CompactColours = Annotated[Array, PlainValidator(_compact_colours)]
 Normals = Annotated[Array, rows_of(3), AfterValidator(_unpacked)]
 Tangents = Annotated[Array, PlainValidator(_tangents)]
 Uvs = Annotated[Array, rows_of(2), AfterValidator(_unpacked)]
-Attributes = Annotated[Mapping[str, Array], PlainValidator(_attributes)]
+Attributes = Annotated[Mapping[str, Array], PlainValidator(_attributes), written_as("arrays")]

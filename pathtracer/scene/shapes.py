@@ -26,6 +26,7 @@ from pathtracer.scene.values import (
     numbers,
     read_only,
     rows_of,
+    written_as,
 )
 
 ORIGINS = "_origins"
@@ -249,7 +250,9 @@ class Beaded(Surface):
     """Made of a sphere at each of many positions."""
 
     positions: Annotated[Array, rows_of(3)]
-    radius: Annotated[float | Array, PlainValidator(_radii)] | None = None
+    radius: (
+        Annotated[float | Array, PlainValidator(_radii), written_as("number-or-array")] | None
+    ) = None
     """One, or one for each position. By default it suits their spacing."""
     colors: CompactColours | None = None
     """As a mesh's. They replace the material's own colour, unless `VertexColors` reads them."""

@@ -8,7 +8,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
-from pathtracer.scene.values import Triple
+from pathtracer.scene.values import Triple, written_as
 
 _J2000 = datetime(2000, 1, 1, 12, tzinfo=timezone.utc)
 _EXAMPLE = "as in 2025-06-21T15:30:00+02:00, or with Z for UTC"
@@ -26,7 +26,7 @@ def _zoned_time(value: object) -> datetime:
     return datetime(*value.timetuple()[:6], value.microsecond, timezone(offset))
 
 
-ZonedTime = Annotated[datetime, BeforeValidator(_zoned_time)]
+ZonedTime = Annotated[datetime, BeforeValidator(_zoned_time), written_as("time")]
 
 
 def solar_position(latitude: float, longitude: float, time: datetime) -> Triple:

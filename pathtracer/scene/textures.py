@@ -28,6 +28,7 @@ from pathtracer.scene.values import (
     is_number,
     numbers,
     read_only,
+    written_as,
 )
 
 Wrap = Literal["repeat", "mirror", "clamp"]
@@ -51,7 +52,7 @@ def _uv_matrix(value: Any) -> Array:
 
 
 class _Mapped(Model):
-    uv_transform: Annotated[Array, PlainValidator(_uv_matrix)] = Field(
+    uv_transform: Annotated[Array, PlainValidator(_uv_matrix), written_as("uv-transform")] = Field(
         default_factory=lambda: _UV_IDENTITY
     )
     uv_set: Literal[0, 1] = 0
@@ -102,7 +103,7 @@ class Attribute(Model):
 
     type: Literal["attribute"] = "attribute"
     name: str
-    channel: Annotated[int, PlainValidator(_column)] | None = None
+    channel: Annotated[int, PlainValidator(_column), written_as("number-or-text")] | None = None
     """The one column to read, counted from 0. "r", "g", "b" and "a" stand for the first four."""
     factor: Colour = (1.0, 1.0, 1.0)
 

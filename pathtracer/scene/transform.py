@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator
 
-from pathtracer.scene.values import Array, direction, is_number, numbers, triple
+from pathtracer.scene.values import Array, direction, is_number, numbers, triple, written_as
 
 IDENTITY: Array = numbers(np.eye(4), (4, 4), "a matrix")
 _OFF_DIAGONAL = 1 - np.eye(3)
@@ -89,4 +89,4 @@ def to_matrix(value: Any) -> Array:
     return numbers(matrix, (4, 4), "a matrix")
 
 
-Transform = Annotated[Array, PlainValidator(to_matrix)]
+Transform = Annotated[Array, PlainValidator(to_matrix), written_as("transform")]

@@ -11,6 +11,7 @@ from pydantic import (
     Field,
     PlainSerializer,
     PlainValidator,
+    WithJsonSchema,
     model_validator,
 )
 
@@ -21,6 +22,7 @@ from pathtracer.scene.choices import with_known_spelling
 _Self = TypeVar("_Self", bound="Model")
 
 LARGEST = 1e30  # leaves float32 room for products
+FORM = "x-form"
 _PLAIN = {float, int, np.float64}
 
 
@@ -156,6 +158,11 @@ def _plain_number(value: Any) -> Any:
     return value
 
 
+def written_as(form: str) -> WithJsonSchema:
+    """Names a form in `formats/toml/schema_forms.py`. Without one, a value is an array."""
+    return WithJsonSchema({FORM: form}, "validation")
+
+
 def rows_of(width: int) -> PlainValidator:
     return PlainValidator(lambda v: numbers(v, (None, width), f"rows of {width} numbers"))
 
@@ -166,5 +173,7 @@ Positive = Annotated[Number, Field(gt=0, le=LARGEST)]
 Fraction = Annotated[Number, Field(ge=0, le=1)]
 GroupName = Annotated[str, Field(min_length=1, max_length=60)]
 AS_LIST = PlainSerializer(list, return_type=list[float])
-Point = Annotated[Triple, PlainValidator(lambda value: triple(value)), AS_LIST]
-Direction = Annotated[Triple, PlainValidator(direction), AS_LIST]
+Point = Annotated[
+    Triple, PlainValidator(lambda value: triple(value)), written_as("triple"), AS_LIST
+]
+Direction = Annotated[Triple, PlainValidator(direction), written_as("triple"), AS_LIST]

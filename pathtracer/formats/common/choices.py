@@ -8,7 +8,7 @@ from pydantic import PlainValidator
 
 from pathtracer.errors import InputError
 from pathtracer.formats.common.messages import did_you_mean, printable
-from pathtracer.scene.values import Model, Number
+from pathtracer.scene.values import Model, Number, written_as
 
 
 def _name_or_number(value: Any) -> str | int:
@@ -17,7 +17,7 @@ def _name_or_number(value: Any) -> str | int:
     raise ValueError("expected a name in quotes, or a number from 0")
 
 
-Choice = Annotated[str | int, PlainValidator(_name_or_number)]
+Choice = Annotated[str | int, PlainValidator(_name_or_number), written_as("number-or-text")]
 Names = Sequence[object]
 """Of a file's alternatives, in order. One without a name has anything but text."""
 

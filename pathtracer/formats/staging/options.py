@@ -9,16 +9,14 @@ from pathtracer.formats.common.messages import not_among
 from pathtracer.formats.measured import SUFFIXES, load_brdf
 from pathtracer.scene import Material
 from pathtracer.scene.metals import METALS
-from pathtracer.scene.values import Number
+from pathtracer.scene.values import Number, written_as
 
 Axis = Literal["x", "y", "z", "-x", "-y", "-z"]
 
 _TYPES = [kind.model_fields["type"].default for kind in get_args(get_args(Material)[0])]
-_NAMED_MATERIALS = {name: {"type": name} for name in _TYPES if name not in ("blend", "measured")}
+NAMED_MATERIALS = {name: {"type": name} for name in _TYPES if name not in ("blend", "measured")}
 # A polished facet would mirror one dull spot of the studio, and hide the model's form.
-_NAMED_MATERIALS |= {
-    name: {"type": "conductor", "metal": name, "roughness": 0.4} for name in METALS
-}
+NAMED_MATERIALS |= {name: {"type": "conductor", "metal": name, "roughness": 0.4} for name in METALS}
 
 
 def _unsigned(axis: Any) -> Any:
@@ -30,9 +28,9 @@ def _by_name(material: Any) -> Any:
         return material
     if material.lower().endswith(SUFFIXES):
         return load_brdf(material)
-    if material.lower() not in _NAMED_MATERIALS:
-        raise ValueError(not_among("material", material, list(_NAMED_MATERIALS)))
-    return _NAMED_MATERIALS[material.lower()]
+    if material.lower() not in NAMED_MATERIALS:
+        raise ValueError(not_among("material", material, list(NAMED_MATERIALS)))
+    return NAMED_MATERIALS[material.lower()]
 
 
 class Staging(Choices):
@@ -44,7 +42,9 @@ class Staging(Choices):
     """Degrees from the model's front to the camera, anticlockwise as seen from above."""
     elevation: Annotated[Number, Field(ge=-90, le=90)] | None = None
     """Degrees from the horizon up to the camera."""
-    material: Annotated[Material, BeforeValidator(_by_name)] | None = None
+    material: (
+        Annotated[Material, BeforeValidator(_by_name), written_as("material-or-name")] | None
+    ) = None
     """For all its surfaces: a material, the name of a type or of a metal, or a BRDF's file."""
     floor: bool = False
     """Stands it on a floor of which the camera sees only the shadow."""
