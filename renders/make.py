@@ -18,7 +18,7 @@ from pathtracer.cli import main
 
 PICTURES = {
     "cornell-box": "render cornell-box --size 512 --spp 64 --denoise",
-    "neumann-series": "series cornell-box --size 256 --spp 192 --terms 3",
+    "neumann-series": "series cornell-box --size 256 --spp 192 --terms 3 --denoise",
     "methods": "methods classic --size 360x270 --spp 48 --denoise",
     "brdfs": "render cornell-brdfs --size 448 --spp 48 --denoise",
     "mis": "render veach-mis --size 600x400 --spp 48",
@@ -41,6 +41,7 @@ PICTURES = {
 EXAMPLES = {  # the last scene of each
     "particles": ("fountain.py", lambda example: deque(example["scenes"](), 1)[0]),
     "smoke": ("fire.py", lambda example: example["scene"]()),
+    "three-brdfs": ("three_brdfs.py", lambda example: example["scene"]),
 }
 MEASURED = "cc_ibiza_sunset", "satin_rosaline", "paper_white"
 BRDFS = Path(os.environ.get("RGL_BRDFS", "."))  # where their *_rgb.bsdf files are
