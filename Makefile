@@ -4,18 +4,15 @@ BIN := .venv/bin
 QUICK_TESTS := tests/formats tests/output tests/cli tests/batch tests/cluster \
     tests/rendering/test_checkpoints.py tests/physics/test_instances.py
 
-.PHONY: help install render test test-slow test-pythons test-gpu-code lint format bench gallery \
-    references mitsuba-references clean
+.PHONY: help install render test test-slow test-browser test-pythons test-gpu-code lint format docs \
+    bench gallery viewer-picture references mitsuba-references clean libx11
 
 help:  ## List the targets
 	@sed -n 's/^\([a-z-]*\):.*## /\1\t/p' Makefile | expand -t 20
 
-install: .venv/.dev  ## Make .venv, with the package and its development tools
-	@$(BIN)/python -c 'import ctypes, sys; sys.platform == "linux" and ctypes.CDLL("libX11.so.6")' \
-	    2>/dev/null || { echo "Taichi needs libX11, even without a display. Install it with" \
-	    "'sudo apt-get install libx11-6' (Fedora: libX11, Arch: libx11)." >&2; exit 1; }
+install: libx11 .venv/.dev  ## Make .venv, with the package and its development tools
 
-render: install  ## Render the Cornell box and its Neumann series into out/ (ARGS are options)
+render: libx11 .venv/.base  ## Render the Cornell box and its Neumann series into out/ (ARGS are options)
 	@mkdir -p out
 	$(BIN)/pathtracer render cornell-box -o out/cornell-box.png $(ARGS)
 	$(BIN)/pathtracer series cornell-box --terms 4 -o out/series $(ARGS)
@@ -25,6 +22,9 @@ test: install  ## Run the tests
 
 test-slow: install  ## Run the tests that take long: Mitsuba's pictures, the manual's scenes, Vulkan
 	$(BIN)/pytest -n 2 -m slow $(ARGS)
+
+test-browser: install docs .venv/.browser-tests  ## Test the viewer's page, the notebook and the site (needs Chromium)
+	$(BIN)/pytest -m browser $(ARGS)
 
 test-pythons:  ## Run some of the tests on Python 3.10 and 3.13, where they are installed
 	.ci/test-pythons -n 2 -k 'not vulkan and not teaching_sheets and not by_samples' $(QUICK_TESTS) $(ARGS)
@@ -42,7 +42,13 @@ format: .venv/.dev  ## Format the code
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-bench: install .venv/.bench .venv/.gpu-code  ## Run every benchmark (ARGS names the cases to set beside Mitsuba 3)
+docs: .venv/.docs  ## Build the manual as a searchable site, site/index.html
+	rm -rf site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env --conf-dir docs/site \
+	    --doctree-dir build/doctrees . site
+	@echo "Open site/index.html"
+
+bench: install .venv/.bench .venv/.gpu-code .venv/.browser-tests  ## Run every benchmark (ARGS names the cases to set beside Mitsuba 3)
 	$(BIN)/python -m benchmarks.efficiency $(ARGS)
 	$(BIN)/python -m benchmarks.efficiency many-lights glossy-sky studio principled
 	$(BIN)/python -m benchmarks.efficiency cloud smoke
@@ -58,6 +64,7 @@ bench: install .venv/.bench .venv/.gpu-code  ## Run every benchmark (ARGS names 
 	$(BIN)/python -m benchmarks.gpu_code
 	$(BIN)/python -m benchmarks.loading
 	$(BIN)/python -m benchmarks.viewer
+	$(BIN)/python -m benchmarks.page
 	$(BIN)/python -m benchmarks.denoise
 	$(BIN)/python -m benchmarks.memory
 	$(BIN)/python -m benchmarks.overnight
@@ -66,6 +73,9 @@ bench: install .venv/.bench .venv/.gpu-code  ## Run every benchmark (ARGS names 
 gallery: install  ## Remake the pictures in renders/
 	$(BIN)/python renders/make.py $(ARGS)
 
+viewer-picture: install .venv/.browser-tests  ## Remake docs/viewer.png (needs Chromium)
+	$(BIN)/python -m renders.viewer_picture
+
 references: install  ## Remake the reference images of the regression tests
 	$(BIN)/python -m tests.make_references
 
@@ -73,15 +83,21 @@ mitsuba-references: install .venv/.bench  ## Remake Mitsuba's pictures for the t
 	$(BIN)/python -m tests.agreement.make_references $(ARGS)
 
 clean:  ## Remove renders and builds
-	rm -rf out build dist
+	rm -rf out build dist site
+
+libx11: | $(BIN)/pip
+	@$(BIN)/python -c 'import ctypes, sys; sys.platform == "linux" and ctypes.CDLL("libX11.so.6")' \
+	    2>/dev/null || { echo "Taichi needs libX11, even without a display. Install it with" \
+	    "'sudo apt-get install libx11-6' (Fedora: libX11, Arch: libx11)." >&2; exit 1; }
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))' || { \
 	    echo "Python 3.10 to 3.13 is needed. Name one, as in 'make PYTHON=python3.13'." >&2; exit 1; }
 	$(PYTHON) -m venv .venv
 
-# A stamp for each extra of pyproject.toml.
-.venv/.dev .venv/.bench .venv/.gpu-code: .venv/.%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[$*]'
+# A stamp for the package alone, and one for each extra of pyproject.toml.
+STAMPS := $(addprefix .venv/.,base dev bench browser-tests docs gpu-code)
+$(STAMPS): .venv/.%: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.$(filter-out [base],[$*])'
 	@$(BIN)/python -m compileall -q pathtracer  # as pip does for other installs
-	@touch $@
+	@touch $@ .venv/.base

@@ -19,7 +19,13 @@ from tests.formats.test_gltf import File
 from tests.physics.spectral.measurements import rgl_arrays, tensor_file
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "renders/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [
+    *(ROOT / name for name in ("README.md", "CONTRIBUTING.md")),
+    *(ROOT / folder / "README.md" for folder in ("renders", "examples")),
+    *sorted(ROOT.glob("docs/*.md")),
+]
+TUTORIAL = ROOT / "docs/tutorial.md"  # whose steps build on each other; see test_tutorial.py
+LOOK_UP_PAGES = [page for page in PAGES if page != TUTORIAL]
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 FENCE = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 CLI = typer.main.get_command(app)
@@ -38,7 +44,7 @@ RUNNABLE = {
 }
 # Signs that an example needs other kernels than the Cornell box's.
 DEAR = re.compile(
-    r"pt\.Scene\(|\.(xml|pbrt|glb|obj|ply|stl)\b|--method|--spectral"
+    r"pt\.(Scene|view)\(|\.paths\(|\.(xml|pbrt|glb|obj|ply|stl)\b|--method|--spectral"
     r"|pathtracer (methods|strategies|matrix|lobes|render black-light)"
 )
 CAMERA = "\n[camera]\nposition = [0, 0, 9]\nlook_at = [0, 0, 0]\n"
@@ -69,11 +75,11 @@ def blocks(page, *languages):
 
 
 def pages_with(*languages):
-    return [pytest.param(page, id=page.name) for page in PAGES if blocks(page, *languages)]
+    return [pytest.param(page, id=page.name) for page in LOOK_UP_PAGES if blocks(page, *languages)]
 
 
 def pages_to_run():
-    for page in PAGES:
+    for page in LOOK_UP_PAGES:
         if code := "".join(code for _, code in blocks(page, "sh", "python")):
             yield pytest.param(
                 page, id=page.name, marks=[pytest.mark.slow] * bool(DEAR.search(code))
@@ -113,7 +119,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def tiny_renders(monkeypatch):
     """Examples render their own scenes, but small and on the CPU. Gives whether each had light."""
-    begin, run, are_lit = pt.Renderer.__init__, pt.Renderer.run, []
+    begin, run, view, are_lit = pt.Renderer.__init__, pt.Renderer.run, pt.view, []
 
     def begin_small(self, scene, **settings):
         pt.Settings(**{k: v for k, v in settings.items() if k not in ("backend", "editable")})
@@ -125,6 +131,12 @@ def tiny_renders(monkeypatch):
         assert result.invalid_samples == 0
         are_lit.append(result.image.any())
 
+    def view_and_quit(*arguments, **options):
+        with monkeypatch.context() as patch:
+            patch.setattr(pt.Viewer, "_wait_until_closed", pt.Viewer.result)
+            return view(*arguments, **options)
+
+    monkeypatch.setattr("pathtracer._public.view", view_and_quit)
     monkeypatch.setattr(pt.Renderer, "__init__", begin_small)
     monkeypatch.setattr(pt.Renderer, "run", run_briefly)
     monkeypatch.setattr("pathtracer._public.watch", run_briefly)  # which needs a notebook

@@ -45,6 +45,8 @@ from pathtracer.scene.wavelengths import is_spectral, spectral_effects
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
+    """What a `progress` function is told after each pass."""
+
     spp: int
     fraction: float
     """Of the way to the nearest limit, from 0 to 1."""
@@ -151,14 +153,17 @@ class Renderer:
 
     @property
     def backend(self) -> str:
+        """Where it renders now, as in "cpu"."""
         return (self._tracer.device.backend if self._is_automatic else self._backend).name
 
     @property
     def device(self) -> str:
+        """That device, in words."""
         return (self._tracer.device.backend if self._is_automatic else self._backend).device
 
     @property
     def settings(self) -> Settings:
+        """The scene's own, with those that were given in their place."""
         return self._settings
 
     @property

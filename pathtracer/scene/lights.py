@@ -40,6 +40,8 @@ class _Named(Model):
 
 
 class PointLight(_Named):
+    """Shines from `position` in all directions."""
+
     type: Literal["point"] = "point"
     position: Point
     intensity: Radiance = _WHITE
@@ -123,6 +125,8 @@ Lamp = PointLight | SpotLight | Projector
 
 
 class DirectionalLight(_Named):
+    """Parallel light from far away, such as the sun's."""
+
     type: Literal["directional"] = "directional"
     direction: Direction
     """The way the light travels."""
