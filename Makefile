@@ -3,6 +3,8 @@ BIN := .venv/bin
 # What may differ between Pythons: libraries, processes, and compiling a small and a large kernel.
 QUICK_TESTS := tests/formats tests/output tests/cli tests/batch tests/cluster \
     tests/rendering/test_checkpoints.py tests/physics/test_instances.py
+RENDER_EXTRAS := $(if $(filter --denoise,$(ARGS)),.venv/.denoise) \
+    $(if $(filter --workers% --scheduler%,$(ARGS)),.venv/.cluster)
 
 .PHONY: help install render test test-slow test-browser test-pythons test-gpu-code lint format docs \
     bench gallery viewer-picture references mitsuba-references clean libx11
@@ -12,7 +14,7 @@ help:  ## List the targets
 
 install: libx11 .venv/.dev  ## Make .venv, with the package and its development tools
 
-render: libx11 .venv/.base  ## Render the Cornell box and its Neumann series into out/ (ARGS are options)
+render: libx11 .venv/.base $(RENDER_EXTRAS)  ## Render the Cornell box and its Neumann series into out/ (ARGS are options)
 	@mkdir -p out
 	$(BIN)/pathtracer render cornell-box -o out/cornell-box.png $(ARGS)
 	$(BIN)/pathtracer series cornell-box --terms 4 -o out/series $(ARGS)
@@ -96,7 +98,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 # A stamp for the package alone, and one for each extra of pyproject.toml.
-STAMPS := $(addprefix .venv/.,base dev bench browser-tests docs gpu-code)
+STAMPS := $(addprefix .venv/.,base bench browser-tests cluster denoise dev docs gpu-code)
 $(STAMPS): .venv/.%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --editable '.$(filter-out [base],[$*])'
 	@$(BIN)/python -m compileall -q pathtracer  # as pip does for other installs
