@@ -33,16 +33,20 @@ class Link:
 
         Any worker may hold it, even one of another version, so it stays pickled until it is used.
         """
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Sending large graph")
-            return self._client.submit(bytes, pickle.dumps(value), key=_key("parcel"))
+        return self._submit(bytes, pickle.dumps(value), key=_key("parcel"))
 
     def submit(self, address: str, function: Callable[..., Any], *arguments: Any) -> Any:
         """Runs at `address` or not at all, so that a failure is that worker's own."""
         from pathtracer.cluster.worker import call
 
         place = {"key": _key(function.__name__), "workers": [address]}
-        return self._client.submit(call, __version__, function, *arguments, **place)
+        return self._submit(call, __version__, function, *arguments, **place)
+
+    def _submit(self, *task: Any, **place: Any) -> Any:
+        # Scenes and the plans of many pixels are large, and Dask's advice is no use to our users.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            return self._client.submit(*task, **place)
 
     def fetch(self, address: str, future: Any) -> Any:
         """The result of a finished task, or None if it was lost with its worker."""

@@ -6,6 +6,7 @@ import sys
 import threading
 from pathlib import Path
 
+import dask
 import psutil
 import pytest
 
@@ -47,6 +48,12 @@ def test_a_cluster_carries_on_a_checkpoint_to_the_same_picture(client, command):
     render(spp=5, checkpoint="c")
     assert command(f"{line} --spp 200")[0] == 0
     assert_same(read_exr("a.exr").image, render(spp=200).image)
+
+
+def test_dask_gives_no_advice_on_the_size_of_scenes_or_tasks(cluster, recwarn):
+    with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1B"}):
+        render(spp=5, cluster=cluster)
+    assert [str(w.message) for w in recwarn if "large graph" in str(w.message)] == []
 
 
 def test_batch_sends_whole_frames(client, command):
