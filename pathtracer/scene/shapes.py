@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Annotated, Any, Literal, Tuple  # noqa: UP035
 
 import numpy as np
-from pydantic import Discriminator, Field, PlainValidator, Tag, model_validator
+from pydantic import ConfigDict, Discriminator, Field, PlainValidator, Tag, model_validator
 
 from pathtracer.scene.materials import MaterialOrName, name_or_inline
 from pathtracer.scene.media import Medium
@@ -41,6 +41,9 @@ class _Placed(Model):
 
 class Surface(_Placed):
     """What all shapes share. Without a material, an emitter is black and anything else grey."""
+
+    # Each kind's validator holds those of all materials, and a scene uses only a few kinds.
+    model_config = ConfigDict(defer_build=True)
 
     material: MaterialOrName | None = None
     back_material: MaterialOrName | None = None

@@ -4,7 +4,7 @@ import warnings
 from pathlib import Path
 from typing import Any, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import ConfigDict, Field, ValidationError
 
 from pathtracer.errors import InputError, SceneWarning
 from pathtracer.formats.common.choices import Choices, ModelChoices
@@ -21,6 +21,8 @@ from pathtracer.scene.transform import IDENTITY, Transform
 
 
 class Placement(ModelChoices):
+    model_config = ConfigDict(defer_build=True)  # most scenes place no model
+
     type: Literal["model"]
     file: str
     name: str | None = None
@@ -37,6 +39,8 @@ class Placement(ModelChoices):
 
 
 class _Named(values.Model):
+    model_config = ConfigDict(defer_build=True)
+
     material: Material
 
 
