@@ -48,7 +48,8 @@ def _kind(geometry: Any) -> str | None:
 
 def _cloud(geometry: Any) -> Cloud:
     colours = geometry.colors
-    colours = linear_colours(colours[:, :3] / 255) if np.ndim(colours) == 2 else None
+    has_colours = np.ndim(colours) == 2 and len(colours) > 0  # "none" differs between versions
+    colours = linear_colours(colours[:, :3] / 255) if has_colours else None
     if _kind(geometry) == "PointCloud":
         return Cloud(np.asarray(geometry.vertices), colours)
     vertices, scale = np.asarray(geometry.vertices), geometry.scale  # which is slow to ask for
