@@ -1,11 +1,18 @@
 """Shared fixtures. `backend` is the CPU, and Vulkan where there is a device."""
 
 import os
+import signal
 from functools import cache
 
 import pytest
 
 LIGHT_SIDE_FILES = ("test_on_vulkan", "test_whole_samples", "test_method_checkpoints")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def ctrl_c_works():
+    """A shell starts background jobs with SIGINT ignored, and their children would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", params=["cpu", "vulkan"])
