@@ -100,9 +100,9 @@ def tabulated(wavelengths: Array, values: Array, extends: bool = False) -> Array
             [min(wavelengths[0], 0) - 1, *wavelengths, wavelengths[-1] + LONGEST]
         )
         values = np.array([values[0], *values, values[-1]])
-    edges = np.append(WAVELENGTHS - 0.5, LONGEST + 0.5).clip(SHORTEST, LONGEST)
+    edges = np.append(WAVELENGTHS - 0.5, [LONGEST + 0.5]).clip(SHORTEST, LONGEST)
     within = edges.clip(wavelengths[0], wavelengths[-1])
-    areas = np.append(0, np.cumsum(np.diff(wavelengths) * (values[1:] + values[:-1]) / 2))
+    areas = np.append([0], np.cumsum(np.diff(wavelengths) * (values[1:] + values[:-1]) / 2))
     before = np.searchsorted(wavelengths, within, side="right") - 1
     heights = (values[before] + np.interp(within, wavelengths, values)) / 2
     means = np.diff(areas[before] + (within - wavelengths[before]) * heights) / np.diff(edges)

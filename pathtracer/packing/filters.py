@@ -27,7 +27,7 @@ def filter_tables(name: str) -> tuple[Array, Array]:
     """For a pixel to draw a place, and for a place to draw a pixel: see FRAME."""
     radius, profile = _FILTERS[name]
     edges = np.linspace(-radius, radius, 4 * FILTER_STEPS + 1)
-    cumulative = np.append(0, np.cumsum(profile((edges[1:] + edges[:-1]) / 2)))
+    cumulative = np.append([0], np.cumsum(profile((edges[1:] + edges[:-1]) / 2)))
     offsets = np.interp(np.linspace(0, cumulative[-1], FILTER_STEPS + 1), cumulative, edges)
     phases = np.linspace(0, 1, FILTER_PHASES + 1)[:, None]
     below = np.interp(phases + FILTER_WIDTH // 2 - 1 - np.arange(FILTER_WIDTH), edges, cumulative)

@@ -164,7 +164,7 @@ class ShapePacker:
 
     def _add_beads(self, beads: Beads, number: int, surfaces: Surfaces, outer: Array) -> None:
         own = surfaces.records[
-            slice(*np.append(surfaces.rows, len(surfaces.records))[number : number + 2])
+            slice(*np.append(surfaces.rows, [len(surfaces.records)])[number : number + 2])
         ]
         self.kinds.add(vars(beads.shape)["type"])
         size, write = colour_words(beads.shape), partial(write_colours, beads.shape)

@@ -50,6 +50,6 @@ def inverse_distribution(density: Array, steps: int) -> Array:
     """The wavelengths between which equal parts of it lie. They span all where it is above 0."""
     cells = density[1:] + density[:-1]
     first, last = np.flatnonzero(cells)[[0, -1]]
-    sums = np.append(0, np.cumsum(cells[first : last + 1] + 1e-9 * cells.max()))
+    sums = np.append([0], np.cumsum(cells[first : last + 1] + 1e-9 * cells.max()))
     shares = np.linspace(0, sums[-1], steps + 1)
     return np.asarray(np.interp(shares, sums, WAVELENGTHS[first : last + 2]))

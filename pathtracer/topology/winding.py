@@ -28,7 +28,7 @@ def outward_winding(
     unclosed = len(volume)
     pieces = np.where(is_closed[shells], shells, unclosed)
     labels = np.flatnonzero(np.bincount(pieces))
-    size = np.append(np.abs(volume), np.inf)
+    size = np.append(np.abs(volume), [np.inf])
     holder, is_within = np.full(unclosed, -1), np.zeros(unclosed, bool)
     for outer, inner, share in nested(points, faces, renumbered(pieces), labels < unclosed):
         outer, inner = labels[outer], labels[inner]

@@ -75,7 +75,7 @@ class Projection:
         """Its homogeneous place on the screen, and how far it is within each limit of the view."""
         x, y, depth = self._to_view @ (point - self._eye)
         screen = np.array([x, y, 1 if self._is_parallel else depth])
-        return screen, np.append(_EDGES @ screen, depth - self._nearest)
+        return screen, np.append(_EDGES @ screen, [depth - self._nearest])
 
 
 def _place(screen: Array) -> Place:

@@ -52,7 +52,7 @@ class BeamPacker:
         )
         half = np.tan(np.radians(light.fov) / 2) * np.array([light.aspect or columns / rows, 1])
         axes, projection = light.axes(), Projection[f"EVEN_{light.uniform.upper()}"]
-        slide = self._add_slide(light, axes / np.append(half, 1)[:, None], projection)
+        slide = self._add_slide(light, axes / np.append(half, [1])[:, None], projection)
         angles = np.full(2, np.arctan(np.hypot(*half)))
         return self._add_beam(light, axes[2], angles, Falloff.NONE, slide)
 

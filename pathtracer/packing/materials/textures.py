@@ -104,7 +104,7 @@ class Reading:
     def _summarise(self, summary: Any) -> Array:
         value = np.ones(3)
         for part in self.parts:
-            rgba = np.append(summary(part), 1)[:4] if isinstance(part, Bitmap) else np.ones(4)
+            rgba = np.append(summary(part), [1])[:4] if isinstance(part, Bitmap) else np.ones(4)
             value *= self.mix(part) @ rgba
         return value
 

@@ -17,7 +17,7 @@ class SiteSampler:
         self._order = np.argsort(mesh.patch, kind="stable")
         self._shares = (mesh.area / mesh.areas()[mesh.patch])[self._order]
         self._ends = np.cumsum(self._shares)  # those of patch k run from k to k + 1
-        self._bounds = np.append(0, np.cumsum(np.bincount(mesh.patch)))
+        self._bounds = np.append([0], np.cumsum(np.bincount(mesh.patch)))
 
     def sites(self, patches: range, each: int) -> Array:
         """SITE records, by patch."""

@@ -100,7 +100,7 @@ class CameraLauncher:
             "plan_launch", plans, slots.start, *course, count=count, kind="i4"
         ).view(np.uint32)
         # Where samples crowd together, the launch ends early.
-        blocks = max(1, int(np.argmax(np.append(ends, 2**32 - 1) > 2 * affordable)))
+        blocks = max(1, int(np.argmax(np.append(ends, [2**32 - 1]) > 2 * affordable)))
         return min(blocks * block_size(count), count), int(ends[blocks - 1])
 
 

@@ -67,7 +67,7 @@ def estimate(runs: Iterable[Findings], count: int) -> System:
         shares = opacity / opacity.sum(axis=1, keepdims=True)
         weights = found.weights * shares[..., None]
         is_hit = weights > 0
-        starts = np.append(0, is_hit.sum(axis=(1, 2)).cumsum()).astype(np.int32)
+        starts = np.append([0], is_hit.sum(axis=(1, 2)).cumsum()).astype(np.int32)
         entries = weights[is_hit], found.patches_met[is_hit], starts
         rows.append(sparse.csr_array(entries, (len(shares), count)))
         rows[-1].sum_duplicates()

@@ -43,7 +43,7 @@ def test_rays_stop_on_the_surface_that_a_moving_sphere_sweeps(radii):
 
     towards = np.vstack([row[:, :3], (0, -0.6, 0)]) - origins[:, None]
     middles = np.einsum("rsk,rk->rs", towards, ways)
-    depths = np.append(row[:, 3], 0.1) ** 2 - (towards**2).sum(axis=2) + middles**2
+    depths = np.append(row[:, 3], [0.1]) ** 2 - (towards**2).sum(axis=2) + middles**2
     expected = np.where(depths > 0, middles - np.sqrt(abs(depths)), np.inf).min(axis=1)
     assert 100 < (shape == 0).sum() < 380
     is_clear = abs(depths.max(axis=1)) > 1e-7  # of the notches between the spheres of the row
