@@ -21,6 +21,20 @@ PICTURES = {
     "surface_plot.py": "surface_plot.png",
     "three_brdfs.py": "three_brdfs.png",
 }
+# Runs the program that its argument names, with a quarter of the pixels along each side.
+SMALLER = """
+import runpy, sys
+import pathtracer as pt
+
+begin = pt.Renderer.__init__
+
+def begin_smaller(self, scene, **settings):
+    size = settings.pop("size", scene.render.size)
+    begin(self, scene, size=[side // 4 for side in size], **settings)
+
+pt.Renderer.__init__ = begin_smaller
+runpy.run_path(sys.argv[1], run_name="__main__")
+"""
 
 
 def python(folder, *arguments, status=0):
@@ -74,7 +88,7 @@ def test_the_tutorial_does_what_it_says(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", PICTURES)
 def test_an_example_makes_its_picture(name, tmp_path):
-    python(tmp_path, EXAMPLES / name)
+    python(tmp_path, "-c", SMALLER, EXAMPLES / name)
     assert np.asarray(Image.open(tmp_path / PICTURES[name]).convert("L")).std() > 10
 
 
