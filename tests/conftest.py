@@ -1,5 +1,6 @@
 """Shared fixtures. `backend` is the CPU, and Vulkan where there is a device."""
 
+import gc
 import os
 import signal
 from functools import cache
@@ -64,6 +65,10 @@ def pytest_collection_modifyitems(items):
             if is_large:
                 item.add_marker(pytest.mark.slow)
         item.add_marker(pytest.mark.xdist_group(group))
+
+
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would walk the objects of all tests
 
 
 @cache

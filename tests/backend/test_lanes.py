@@ -1,5 +1,7 @@
 """A kernel in lanes gives the very bits that it gives a thread at a time."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
@@ -92,17 +94,19 @@ def outdoors():
 def test_the_number_of_lanes_changes_no_bit_of_a_render(scene, widths):
     scene, settings = scene(), pt.Settings(size=(37, 29), spp=40, terms=2)
 
-    def pictures(lanes, **options):
-        film = render_on(cpu_device(lanes=lanes, **options), scene, settings)
+    def pictures(target):
+        film = render_on(cpu_device(**target), scene, settings)
         return np.hstack([film.picture(kind) for kind in (*Picture, 0, 1, 2)])
 
-    alone = pictures(1)
-    assert (alone > 0).any(axis=0).all()
-    for lanes in widths:
-        assert_array_equal(pictures(lanes), alone)
-    assert_array_equal(pictures(16, processor=""), alone)  # made by Taichi's own LLVM
+    targets = [{"lanes": lanes} for lanes in (1, *widths)]
+    targets.append({"lanes": 16, "processor": ""})  # made by Taichi's own LLVM
     if instruction_level() == "x86-64-v4":  # whose code differs throughout
-        assert_array_equal(pictures(8, processor="x86-64-v3"), alone)
+        targets.append({"lanes": 8, "processor": "x86-64-v3"})
+    with ThreadPoolExecutor() as pool:  # so that they compile side by side
+        alone, *others = pool.map(pictures, targets)
+    assert (alone > 0).any(axis=0).all()
+    for target, other in zip(targets[1:], others, strict=True):
+        assert_array_equal(other, alone, str(target))
 
 
 @pytest.mark.parametrize("wanted", ["3", "0", "many"])

@@ -14,6 +14,7 @@ def box():
     return scene.replace(render=scene.render.replace(size=(24, 16), spp=32, terms=4))
 
 
+@pytest.mark.large_kernel
 def test_each_term_is_what_one_more_bounce_adds_to_a_render_without_terms(box, backend):
     """Without learning, since each bounce limit would learn something else."""
     apart = render(box, backend, **PLAIN)

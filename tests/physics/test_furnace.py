@@ -39,6 +39,7 @@ def assert_geometric_series(result, albedo):
     assert_mean(result.image, 1 / (1 - albedo))
 
 
+@pytest.mark.large_kernel
 def test_the_built_in_furnace_halves_with_each_bounce(backend):
     result = render(pt.load("furnace"), backend, size=(32, 32), spp=64, terms=TERMS)
     assert_geometric_series(result, 0.5)

@@ -16,6 +16,7 @@ def box():
     return pt.Renderer(pt.load("cornell-box"), backend="cpu", **PLAIN)
 
 
+@pytest.mark.large_kernel
 def test_paths_add_up_to_the_pixel_term_by_term(backend):
     renderer = pt.Renderer(pt.load("cornell-box"), backend=backend, seed=3, **PLAIN)
     renderer.step(32)
