@@ -10,6 +10,11 @@ import pytest
 LIGHT_SIDE_FILES = ("test_on_vulkan", "test_whole_samples", "test_method_checkpoints")
 
 
+def pytest_configure():
+    """The workers fill the cores already, and OpenBLAS's idle threads spin."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 @pytest.fixture(scope="session", autouse=True)
 def ctrl_c_works():
     """A shell starts background jobs with SIGINT ignored, and their children would inherit that."""

@@ -86,10 +86,11 @@ def outdoors():
 @pytest.mark.parametrize(
     ("scene", "widths"),
     [
-        (lambda: pt.load("cornell-box"), (8, 16, 32)),
+        (lambda: pt.load("cornell-box"), (16,)),
+        pytest.param(lambda: pt.load("cornell-box"), (8, 32), marks=pytest.mark.slow),
         pytest.param(outdoors, (16,), marks=pytest.mark.slow),
     ],
-    ids=["cornell-box", "outdoors"],
+    ids=["cornell-box", "other widths", "outdoors"],
 )
 def test_the_number_of_lanes_changes_no_bit_of_a_render(scene, widths):
     scene, settings = scene(), pt.Settings(size=(37, 29), spp=40, terms=2)

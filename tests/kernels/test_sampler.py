@@ -40,7 +40,9 @@ def test_a_power_of_two_of_samples_is_evenly_spaced_in_each_dimension(backend):
     np.testing.assert_allclose(gaps, 1 / 64, atol=1e-6)
 
 
-@pytest.mark.parametrize(("spp", "least"), [(16, 1.3), (256, 4), (4096, 12)])
+@pytest.mark.parametrize(
+    ("spp", "least"), [(16, 1.3), (256, 4), pytest.param(4096, 12, marks=pytest.mark.slow)]
+)
 def test_each_pair_measures_a_disk_better_than_chance(spp, least):
     pairs = numbers("cpu", 200, spp)[..., :4].reshape(200, spp, -1, 2)
     is_inside = np.linalg.norm(pairs - (0.45, 0.52), axis=-1) < 0.4

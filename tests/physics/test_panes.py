@@ -199,7 +199,8 @@ def test_portals_and_guiding_see_through_glazed_windows(eager_learning):
     assert_mean(renderer.result().terms[2], TINT * light_from_the_windows())
 
 
-@pytest.mark.parametrize("method", ["whitted", pytest.param("ao", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("method", ["whitted", "ao"])
 def test_to_the_classic_methods_a_pane_casts_a_shadow(method):
     def picture(*shapes):
         settings = {"method": method, "ambient": 0, "ao_distance": 3}

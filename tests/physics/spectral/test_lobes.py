@@ -39,7 +39,9 @@ def probe_of(mode, backend="cpu"):
 
 
 @both_modes
-@every_material
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in FILMS)) for name in NAMES]
+)
 def test_samples_follow_the_pdf(name, mode):
     probe, index = probe_of(mode), NAMES.index(name)
     for wo in VIEWS[:3] if mode == "rgb" else VIEWS[1::2]:
