@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from numbers import Integral
 from time import perf_counter
@@ -36,7 +36,7 @@ from pathtracer.rendering.state import RenderState
 from pathtracer.rendering.stopping import Stopping, override
 from pathtracer.rendering.tracer import Tracer
 from pathtracer.rendering.variants import Variants
-from pathtracer.scene import Scene, Settings
+from pathtracer.scene import Camera, Scene, Settings
 from pathtracer.scene.settings import MAX_SPP
 from pathtracer.scene.shapes import Surface
 from pathtracer.scene.values import Array, Triple, triple
@@ -108,7 +108,7 @@ class Renderer:
             settings = settings.replace(spectral=spectral)
         if tracer and tracer.packed.features.spectral != spectral:
             tracer = None
-        foresee = partial(self._start_compiling, settings)
+        foresee = partial(self._start_compiling, scene.camera, settings)
         with collector_paused():
             packed = (
                 tracer.packed
@@ -126,7 +126,10 @@ class Renderer:
         waited = state.method.compile_seconds
         self._seconds = {"load": perf_counter() - began - waited, "compile": waited, "render": 0.0}
 
-    def _start_compiling(self, settings: Settings, features: Features, is_model: bool) -> None:
+    def _start_compiling(
+        self, camera: Camera, settings: Settings, features: Features, is_model: bool
+    ) -> None:
+        features = replace(features, far_plane=camera.far is not None)
         with suppress(DeviceError):  # `_new_state` meets it again
             device = open_device(self._backend)
             variants = Variants(features, is_model, device)

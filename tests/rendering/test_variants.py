@@ -1,5 +1,6 @@
 """The kernel that models share gives the very samples of each model's own."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -59,7 +60,7 @@ def test_both_kernels_give_the_same_bits(name, monkeypatch):
 
 
 def with_features(features):
-    return lambda _, kernel: Kernel(kernel.module, kernel.name, (features, *kernel.constants))
+    return lambda _, kernel: replace(kernel, constants=(features, *kernel.constants))
 
 
 def test_all_that_gltf_can_ask_for_fits_the_shared_kernel():
@@ -71,6 +72,26 @@ def test_all_that_gltf_can_ask_for_fits_the_shared_kernel():
     packed = pack(pt.Scene(camera=CAMERA, shapes=[LAMP, *(pt.Box(material=m) for m in materials)]))
     assert packed.is_model and packed.features.covering(ANY_MODEL) == ANY_MODEL
     assert not pack(pt.load("cornell-box")).is_model
+
+
+@pytest.mark.parametrize("far", [None, 99])
+@pytest.mark.parametrize("material", [pt.Lambert(), pt.Principled()], ids=["scene", "model"])
+def test_the_kernel_that_compiles_while_packing_is_the_one_that_runs(material, far, monkeypatch):
+    chosen, choose = [], Variants.choose
+
+    def note(variants, kernel):
+        chosen.append(choose(variants, kernel))
+        if len(chosen) == 2:
+            raise InterruptedError  # before it waits for the compiler
+        return chosen[-1]
+
+    monkeypatch.setattr(Variants, "choose", note)
+    monkeypatch.setattr("pathtracer.backend.device.Device.start_compiling", lambda *_: None)
+    scene = pt.Scene(camera=CAMERA.replace(far=far), shapes=[LAMP.replace(material=material)])
+    with pytest.raises(InterruptedError):
+        pt.render(scene, backend="cpu", size=(4, 4), spp=1)
+    assert chosen[0] == chosen[1]
+    assert chosen[0].constants[0].far_plane == (far is not None)
 
 
 def test_a_cpu_starts_shared_and_compiles_its_own_for_a_long_render():
