@@ -56,6 +56,8 @@ def eager_learning(monkeypatch, uneven_counts):
 def pytest_collection_modifyitems(items):
     """Compiling is most of the cost, so tests that share kernels go to one worker together."""
     for item in items:
+        if item.get_closest_marker("gpu_code"):  # these share none
+            continue
         is_staged = "tests.physics.stage" in _source(item.path)
         group = "stage" if is_staged else item.path.stem
         if "tests.physics.simulations.support" in _source(item.path):

@@ -4,13 +4,17 @@ import warnings
 from dataclasses import replace
 from functools import cache
 from itertools import product
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 from scipy.ndimage import laplace
 
 import pathtracer as pt
+from pathtracer.layout.features import Features
+from pathtracer.layout.lights import Light
 from pathtracer.output.exr import read_exr
+from pathtracer.rendering import renderer
 from pathtracer.testing import assert_same_render
 from tests.agreement.cases import CAUSTICS, reference_file
 from tests.physics.support import STANDARD_ERRORS, render
@@ -18,6 +22,11 @@ from tests.physics.support import STANDARD_ERRORS, render
 SPP = {"light-tracing": 8192, "bdpt": 4096, "photon-mapping": 4096}
 METROPOLIS_RUNS, METROPOLIS_SPP = 16, 512
 TILE = 16
+# With each other's kind of light, these two share their kernels.
+SPARE = {
+    "caustics-point": Features(lights=(Light.TRIANGLE.value,)),
+    "caustics-lamp": Features(lights=(Light.POINT.value,)),
+}
 
 pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::pathtracer.errors.SceneWarning")]
 every_scene = pytest.mark.parametrize("name", CAUSTICS)
@@ -25,12 +34,12 @@ every_scene = pytest.mark.parametrize("name", CAUSTICS)
 
 @cache
 def ours(name, method, spp=None, seed=0):
-    scene = pt.load(CAUSTICS[name].file)
-    with warnings.catch_warnings():
+    scene, spare = pt.load(CAUSTICS[name].file), SPARE.get(name, Features())
+    with warnings.catch_warnings(), patch.object(renderer, "COMMON_MATERIALS", spare):
         warnings.filterwarnings(
             "ignore", ".* in a mirror or through solid glass"
         )  # none is in view
-        return render(scene, method=method, spp=spp or SPP[method], seed=seed)
+        return render(scene, method=method, spp=spp or SPP[method], seed=seed, editable=True)
 
 
 def metropolis_runs(name):

@@ -128,7 +128,6 @@ def test_ptxas_assembles_it_within_the_registers(cuda, driver, name):
         assert 0 < assemble(cuda, kernel, driver).registers <= 168
 
 
-@pytest.mark.xdist_group("spirv")  # so that it compiles beside the tests of CUDA
 @pytest.mark.parametrize("name", KERNELS)
 def test_spirv_is_valid_and_has_no_barrier_in_metal(name):
     target = open_device(choose("vulkan")).target
