@@ -188,9 +188,10 @@ def test_glass_that_touches_glass_or_a_lamp_has_a_film_of_air(see, shared):
     assert_mean(see(shapes, spp=64).image, through_faces(4))
 
 
+@pytest.mark.slow
 def test_glass_faces_that_are_doubled_make_a_thin_slab(see):
     doubled = pt.Mesh(vertices=4 * CARD, faces=[*FAN, (3, 2, 1), (3, 1, 0)], material=GLASS)
-    grazing = looking((0, 8, 4), (0, -2, -1))  # from glass into air, this would all be reflected
+    grazing = looking((0, 2, 1), (0, -2, -1))  # from glass into air, this would all be reflected
     pane = see(
         [
             wall(material=GLASS.replace(thin=True)),
