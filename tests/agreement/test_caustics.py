@@ -4,7 +4,6 @@ import warnings
 from dataclasses import replace
 from functools import cache
 from itertools import product
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -14,10 +13,9 @@ import pathtracer as pt
 from pathtracer.layout.features import Features
 from pathtracer.layout.lights import Light
 from pathtracer.output.exr import read_exr
-from pathtracer.rendering import renderer
 from pathtracer.testing import assert_same_render
 from tests.agreement.cases import CAUSTICS, reference_file
-from tests.physics.support import STANDARD_ERRORS, render
+from tests.physics.support import STANDARD_ERRORS, render, spare_features
 
 SPP = {"light-tracing": 8192, "bdpt": 4096, "photon-mapping": 4096}
 METROPOLIS_RUNS, METROPOLIS_SPP = 16, 512
@@ -35,7 +33,7 @@ every_scene = pytest.mark.parametrize("name", CAUSTICS)
 @cache
 def ours(name, method, spp=None, seed=0):
     scene, spare = pt.load(CAUSTICS[name].file), SPARE.get(name, Features())
-    with warnings.catch_warnings(), patch.object(renderer, "COMMON_MATERIALS", spare):
+    with warnings.catch_warnings(), spare_features(spare):
         warnings.filterwarnings(
             "ignore", ".* in a mirror or through solid glass"
         )  # none is in view

@@ -1,5 +1,7 @@
 """Shapes, renders and statistics that several tests share."""
 
+from unittest.mock import patch
+
 import numpy as np
 from scipy.spatial import ConvexHull
 
@@ -15,6 +17,11 @@ def render(scene, backend="cpu", **settings):
     result = pt.render(scene, backend=backend, **settings)
     assert result.invalid_samples == 0
     return result
+
+
+def spare_features(features):
+    """Editable renderers made inside it compile these too, so that scenes share their kernels."""
+    return patch("pathtracer.rendering.renderer.COMMON_MATERIALS", features)
 
 
 def is_guided(renderer):

@@ -19,6 +19,7 @@ from pathtracer.output.exr import read_exr
 from pathtracer.packing.pack import pack
 from pathtracer.rendering import failover, renderer, selection
 from pathtracer.rendering.pacing import Pacer
+from tests.physics.support import spare_features
 from tests.rendering.support import BOX, LIGHT_SIDE, SIZE, assert_same, render
 
 pytestmark = pytest.mark.parametrize("method", LIGHT_SIDE)
@@ -219,15 +220,15 @@ def test_light_groups_add_up_and_the_sky_can_be_hidden(method):
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::pathtracer.SceneWarning")
 @pytest.mark.parametrize("lack", ["light", "shapes"])
-def test_a_scene_may_lack_light_or_shapes(method, lack, tmp_path, monkeypatch):
+def test_a_scene_may_lack_light_or_shapes(method, lack, tmp_path):
     scene = under_the_sky()
     if lack == "light":
         scene, spare = scene.replace(shapes=scene.shapes[1:], lights=[]), Features()
     else:  # with the last test's kernels, not the very large ones that models share
         scene, spare = scene.replace(shapes=[]), pack(scene).features
-    monkeypatch.setattr(renderer, "COMMON_MATERIALS", spare)
     for spp in (5, 6):
-        working = pt.Renderer(scene, backend="cpu", editable=True, method=method, size=(8, 8))
+        with spare_features(spare):
+            working = pt.Renderer(scene, backend="cpu", editable=True, method=method, size=(8, 8))
         working.run(spp, checkpoint=tmp_path / "c")
     result = working.result()
     assert_allclose(result.image, np.broadcast_to([0, 0, lack == "shapes"], (8, 8, 3)), rtol=1e-5)

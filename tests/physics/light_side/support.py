@@ -10,7 +10,7 @@ from pathtracer.layout.features import ANY_MODEL, Features
 from pathtracer.layout.lights import Light
 from pathtracer.layout.materials import Lobe
 from pathtracer.packing import subpaths
-from pathtracer.rendering import renderer
+from tests.physics.support import spare_features
 
 METHODS = ("light-tracing", "bdpt", "photon-mapping", "metropolis")
 PHOTONS_ALONE = "photons-alone"
@@ -47,7 +47,7 @@ def runs(scene, method, features=OPTICS, first_seed=0, **settings):
         method, strategies = "photon-mapping", {"_SPLATS": False, "_CONNECTIONS": 0}
     pictures = []
     with (
-        patch.object(renderer, "COMMON_MATERIALS", features),
+        spare_features(features),
         patch.multiple(subpaths, **strategies),
     ):
         camera = pt.Renderer(scene, backend="cpu", editable=True, method=method, **settings)

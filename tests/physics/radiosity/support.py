@@ -1,7 +1,6 @@
 """Solutions and renders that share their kernels."""
 
 from dataclasses import replace
-from unittest.mock import patch
 
 import numpy as np
 
@@ -9,8 +8,8 @@ import pathtracer as pt
 from pathtracer.layout.features import Features
 from pathtracer.layout.lights import Light
 from pathtracer.layout.materials import Lobe
-from pathtracer.rendering import renderer
 from tests.physics.light_side.support import EVERYTHING
+from tests.physics.support import spare_features
 
 METHODS = ("radiosity", "point-based")
 PLAIN = Features(lobes=(Lobe.LAMBERT.value,), lights=(Light.TRIANGLE.value,), light_tree=True)
@@ -18,7 +17,7 @@ ANYTHING = replace(EVERYTHING, light_groups=True)
 
 
 def _sharing(call, scene, features, settings):
-    with patch.object(renderer, "COMMON_MATERIALS", features):
+    with spare_features(features):
         return call(scene, **{"backend": "cpu", "editable": True, "patches": 1000} | settings)
 
 

@@ -1,14 +1,11 @@
 """One kernel for particles, tubes and grids."""
 
-from unittest.mock import patch
-
 import numpy as np
 
 import pathtracer as pt
 from pathtracer.layout.features import Features
 from pathtracer.layout.lights import Light
 from pathtracer.layout.materials import Lobe
-from pathtracer.rendering import renderer
 from tests.physics import support
 
 DATA = Features(
@@ -27,7 +24,7 @@ FLAT_VIEW = pt.Camera(position=(0, 0, 5), look_at=(0, 0, 0), projection="orthogr
 
 
 def sharing():
-    return patch.object(renderer, "COMMON_MATERIALS", DATA)
+    return support.spare_features(DATA)
 
 
 def shoot(shapes=(), lights=SKY, camera=FLAT_VIEW, medium=None, **settings):

@@ -1,7 +1,6 @@
 """Spectral renders that share one kernel, and colorimetry that is independent of the package's."""
 
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from pathtracer.color.primaries import XYZ_TO_RGB
 from pathtracer.layout.features import Features
 from pathtracer.layout.lights import Light
 from pathtracer.layout.materials import Lobe
-from pathtracer.rendering import renderer
+from tests.physics.support import spare_features
 
 SHARED = Features(
     lobes=(Lobe.LAMBERT.value, Lobe.MIRROR.value, Lobe.SMOOTH_GLASS.value),
@@ -36,7 +35,7 @@ INSIDE = pt.Camera(position=(0.1, 0.2, 0.3), look_at=(1, 0, 0), fov=80)
 
 def shoot(scene, features=SHARED, backend="cpu", **settings):
     settings = {"size": (16, 16), "spp": 256, "spectral": True, "filter": "box", **settings}
-    with patch.object(renderer, "COMMON_MATERIALS", features):
+    with spare_features(features):
         camera = pt.Renderer(scene, backend=backend, editable=True, **settings)
     camera.run()
     result = camera.result()
