@@ -175,6 +175,11 @@ class Renderer:
         return self._render.state.spp
 
     @property
+    def is_between_passes(self) -> bool:
+        """False if `work` has stopped within a pass. `step(1)` finishes it."""
+        return self._render.state.is_between_passes
+
+    @property
     def noise(self) -> float:
         """As `Result.noise`, from a spread of pixels."""
         return self._render.read(lambda state: state.film.noise())
@@ -185,16 +190,22 @@ class Renderer:
         space = self._tracer.packed.space
         return space.restore(space.bounds)
 
-    def work(self, seconds: float) -> None:
-        """Renders for about this long, even if that leaves some pixels a sample ahead of others."""
+    def work(self, seconds: float, *, spp: int | None = None) -> None:
+        """Renders for about this long, even if that leaves some pixels a sample ahead of others.
+
+        It stops early once there are `spp` samples.
+        """
+        limit = MAX_SPP if spp is None else _whole("spp", spp, 1, MAX_SPP)
+        if self.spp >= limit:
+            return
         with self._timed("compile"):
             self._render.prepare(here := PassExecutor())
         end = perf_counter() + seconds
         with uninterrupted(), self._timed("render"):
-            self._render.add(here, MAX_SPP, seconds)
+            self._render.add(here, limit - self.spp, seconds)
             self._render.read(self._aovs.shadows.keep_up)
-            while (left := end - perf_counter()) > seconds / 3:
-                self._render.add(here, MAX_SPP, left)
+            while self.spp < limit and (left := end - perf_counter()) > seconds / 3:
+                self._render.add(here, limit - self.spp, left)
 
     def pick(self, x: int, y: int) -> Pick | None:
         """What the pixel `x` from the left and `y` from the top shows; None for the sky."""

@@ -72,6 +72,10 @@ class Preview:
 
     @property
     def is_finished(self) -> bool:
+        return self._has_reached_goal and self.renderer.is_between_passes
+
+    @property
+    def _has_reached_goal(self) -> bool:
         if self.is_draft:
             return False
         goal, spp = self.goal, self.renderer.spp
@@ -101,7 +105,9 @@ class Preview:
             self.renderer.restart(**dict(settings))
             self._is_refining = True
         began = perf_counter()
-        self.renderer.work(_WORK_SECONDS)
+        # Past the goal only the pass under way is left, which has some pixels a sample ahead.
+        limit = self.renderer.spp + 1 if self._has_reached_goal else self.goal.spp
+        self.renderer.work(_WORK_SECONDS, spp=limit)
         self._worked += perf_counter() - began
         if self.renderer.spp and (self.is_draft or self.renderer.spp > self.result.spp):
             self.noise = self.renderer.noise
@@ -110,13 +116,22 @@ class Preview:
         return True
 
     def complete(self) -> Result:
-        """The picture at full size, with every sample so far."""
+        """The picture at full size, with every sample so far. It finishes the pass under way."""
         paused, self.paused = self.paused, False
         while self.is_draft:
             self.refine()
         self.paused = paused
+        if not self.renderer.is_between_passes:
+            self.renderer.step(1)
+            self.noise = self.renderer.noise
         self._convert()
         return self.result
+
+    def toggle_pause(self) -> None:
+        """Pauses at once, and shows every sample so far."""
+        self.paused = not self.paused
+        if self.paused and not self.is_draft:
+            self._convert()
 
     def toggle_denoising(self) -> None:
         """Keeps the samples. Drafts are never denoised, so that moving stays quick."""

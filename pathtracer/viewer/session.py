@@ -204,9 +204,7 @@ class Session:
         self.choose(setting, names[(index + 1) % len(names)])
 
     def toggle_pause(self) -> None:
-        if not self.preview.paused and not self.preview.is_draft:
-            self.preview.complete()
-        self.preview.paused = not self.preview.paused
+        self.preview.toggle_pause()
 
     def toggle_denoising(self) -> None:
         try:

@@ -40,6 +40,16 @@ def test_the_size_of_passes_does_not_change_the_picture(box, backend):
     assert_allclose(pieces.variance, whole.variance, rtol=1e-2, atol=1e-5)
 
 
+def test_work_stops_at_its_samples_with_time_to_spare(box, backend):
+    renderer = pt.Renderer(box, backend=backend)
+    for spp in (5, 5, 3):
+        renderer.work(3600, spp=spp)
+        assert renderer.spp == 5 and renderer.is_between_passes
+    assert_allclose(renderer.result().image, render(box, backend, spp=5).image, 1e-4, 1e-6)
+    with pytest.raises(pt.InputError, match="`spp` is 0; give a whole number"):
+        renderer.work(1, spp=0)
+
+
 def test_the_variance_is_that_of_the_samples_over_their_number(box, backend):
     """Each sample is found from how it moves the mean. After 32 the sums are carried."""
     renderer, sums = pt.Renderer(box, backend=backend, **PLAIN), [np.zeros((16, 24, 3))]

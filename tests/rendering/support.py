@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import pathtracer as pt
+from pathtracer.rendering.pacing import Pacer
 
 SIZE = (32, 24)
 BOX = "cornell-box --size 32x24 --backend cpu"
@@ -18,6 +19,11 @@ def render(**arguments):
 
 def assert_same(image, expected):
     np.testing.assert_allclose(image, expected, rtol=1e-4, atol=1e-6)
+
+
+def afford(monkeypatch, paths):
+    """Sets the size of passes and of launches."""
+    monkeypatch.setattr(Pacer, "affordable_paths", lambda *_: paths)
 
 
 def start_python(*arguments, **options):

@@ -18,9 +18,8 @@ from pathtracer.layout.features import Features
 from pathtracer.output.exr import read_exr
 from pathtracer.packing.pack import pack
 from pathtracer.rendering import failover, renderer, selection
-from pathtracer.rendering.pacing import Pacer
 from tests.physics.support import spare_features
-from tests.rendering.support import BOX, LIGHT_SIDE, SIZE, assert_same, render
+from tests.rendering.support import BOX, LIGHT_SIDE, SIZE, afford, assert_same, render
 
 pytestmark = pytest.mark.parametrize("method", LIGHT_SIDE)
 PIXELS = SIZE[0] * SIZE[1]
@@ -35,11 +34,6 @@ def start(method, **settings):
 def under_the_sky():
     sky = pt.AmbientLight(radiance=(0, 0, 1), light_group="sky")
     return pt.load("cornell-box").replace(lights=[sky])
-
-
-def afford(monkeypatch, paths):
-    """Sets the size of passes and of launches."""
-    monkeypatch.setattr(Pacer, "affordable_paths", lambda *_: paths)
 
 
 def assert_same_result(result, expected):

@@ -13,6 +13,7 @@ from pathtracer.cli import main
 from pathtracer.formats.toml.viewpoint import read_viewpoint
 from pathtracer.layout.features import Features
 from pathtracer.output.tone import to_display
+from pathtracer.rendering.pacing import Pacer
 from pathtracer.scene.settings import Method
 from pathtracer.viewer import navigation
 from pathtracer.viewer.controls import Dial, Swatch
@@ -22,9 +23,9 @@ from pathtracer.viewer.desktop.screen import SIDEBAR, STATUS, picture_box, statu
 from pathtracer.viewer.editing import MODELS, Editor
 from pathtracer.viewer.explorer import Look, develop
 from pathtracer.viewer.painter import ALARM, lettering
-from pathtracer.viewer.preview import Goal
+from pathtracer.viewer.preview import Goal, Preview
 from pathtracer.viewer.session import Session
-from tests.rendering.support import LIGHT_SIDE, assert_same
+from tests.rendering.support import LIGHT_SIDE, SIZE, afford, assert_same
 
 BOX = (Path(__file__).parents[2] / "scenes/cornell-box.toml").read_text()
 SIDE, HEIGHT = 96, 560
@@ -82,7 +83,7 @@ def user(tmp_path):
 
 def test_views_change_without_losing_samples(user):
     result = user.preview.result
-    assert result.spp >= 8 and user.shows(result.image)
+    assert result.spp == 8 and user.shows(result.image)
     assert status_line(user.preview).startswith("resting")
     user.type("2")
     assert user.shows(result.terms[2])
@@ -124,7 +125,7 @@ def test_pause_and_resize(user):
     assert user.frame.size == (SIDEBAR + 64, 300) and user.preview.result.spp == 1
     user.type(" ")
     user.wait()
-    assert user.preview.result.image.shape == (64, 64, 3) and user.preview.result.spp >= 8
+    assert user.preview.result.image.shape == (64, 64, 3) and user.preview.result.spp == 8
     assert picture_box((SIDEBAR + 200, STATUS + 200), (2, 1)) == (0, 50, 200, 150)
 
 
@@ -132,6 +133,46 @@ def test_rests_once_clean(user):
     user.preview.goal = Goal(noise=user.preview.noise / 2)
     user.wait()
     assert user.preview.noise <= user.preview.goal.noise and user.preview.result.spp >= 16
+
+
+@pytest.fixture
+def start_preview(monkeypatch):
+    """Each launch takes 7 ms by the clock, so that `refine` stops at the same places anywhere."""
+    launches = []
+    monkeypatch.setattr(Pacer, "note", lambda _, paths, seconds: launches.append(paths))
+    for module in ("rendering.renderer", "rendering.state", "viewer.preview"):
+        monkeypatch.setattr(f"pathtracer.{module}.perf_counter", lambda: 0.007 * len(launches))
+
+    def start(goal, samples_a_launch):
+        afford(monkeypatch, int(samples_a_launch * SIZE[0] * SIZE[1]))
+        return Preview(pt.load("cornell-box"), "cpu", goal, size=SIZE)
+
+    return start
+
+
+def assert_as_rendered(result):
+    expected = pt.render(result.scene, backend="cpu", editable=True, **dict(result.settings))
+    assert_same(result.image, expected.image)
+
+
+@pytest.mark.parametrize("samples_a_launch", [1 / 4, 1 / 2, 3])
+@pytest.mark.parametrize("goal", [Goal(spp=5), Goal(time=0.1), Goal(noise=1)], ids=str)
+def test_it_rests_on_the_picture_that_render_gives(start_preview, goal, samples_a_launch):
+    preview = start_preview(goal, samples_a_launch)
+    while preview.refine():
+        pass
+    assert goal.spp in (None, preview.result.spp)
+    assert_as_rendered(preview.result)
+
+
+def test_a_pause_leaves_a_pass_unfinished_and_saving_does_not(start_preview):
+    preview = start_preview(Goal(), 1 / 4)
+    while preview.is_draft:
+        preview.refine()
+    preview.toggle_pause()
+    assert preview.result.spp == 1 and not preview.renderer.is_between_passes
+    assert_as_rendered(preview.complete())
+    assert preview.result.spp == preview.complete().spp == 2 and preview.paused
 
 
 def test_editing_a_material_and_a_light(user):

@@ -32,6 +32,7 @@ HOME = pt.load("cornell-box").camera
 LAPTOP = {"viewport": {"width": 1366, "height": 768}}
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True, "is_mobile": True}
 PATIENCE = 240  # seconds; the first run compiles
+SPP = 4
 RED_WALL, LAMP = (0.1, 0.5), (0.5, 0.14)
 MARKUP = "<img src=x onerror=alert(1)>"
 
@@ -106,12 +107,17 @@ class Person:
     def shows(self, radiance, *look):
         self.until(lambda: np.array_equal(self.pixels(), to_display(radiance, *look)))
 
-    def rendered(self):
-        """The linear picture, once the page has come to rest on it."""
-        self.download("Camera")  # so that all earlier input has been heard
-        self.page.wait_for_timeout(300)
-        self.sees("resting")
-        return read_exr(self.download("EXR"))
+    def rendered(self, spp=SPP):
+        """The linear picture at rest. The status alone may be older than the last input."""
+
+        def is_complete():
+            self.sees("resting")
+            self.linear = read_exr(self.download("EXR"))
+            assert self.linear.metadata["spp"] <= spp
+            return self.linear.metadata["spp"] == spp
+
+        self.until(is_complete)
+        return self.linear
 
 
 @pytest.fixture
@@ -121,7 +127,7 @@ def start(browser, tmp_path):
     with ExitStack() as stack:
 
         def start(*options, device=LAPTOP, link=None):
-            words = "box.toml", "--backend", "cpu", "--spp", "4", *options
+            words = "box.toml", "--backend", "cpu", "--spp", str(SPP), *options
             address, process = stack.enter_context(served(*words, folder=tmp_path))
             address = stack.enter_context(slow_link(address, *link)) if link else address
             person = Person(browser, address, tmp_path, device)
@@ -160,7 +166,7 @@ def test_terms_sums_grid_noise_and_downloads(start):
 
 def test_the_mouse_and_the_keys_move_the_camera(start):
     person = start()
-    assert person.pixels().shape == (742, 742, 3)  # the window's height, less the status line
+    person.until(lambda: person.pixels().shape == (742, 742, 3))  # all but the status line's rows
     person.drag((0.5, 0.5), (0.6, 0.55))
     expected = navigation.orbit(HOME, 0.1, 0.05)
     assert person.camera().position == pytest.approx(expected.position, abs=0.1)
@@ -225,13 +231,11 @@ def test_typed_values_pickers_names_and_reloading(start):
         materials=scene.materials | {"red": pt.OrenNayar(albedo=(0, 0.25, blue), sigma=33.5)},
         shapes=[scene.shapes[0].replace(emission=(34, 24, 20)), *scene.shapes[1:]],
     )
-    shown = person.rendered()
-    expected = pt.Renderer(scene, backend="cpu", editable=True, size=(96, 96), terms=4)
-    expected.step(shown.metadata["spp"])
-    np.testing.assert_allclose(shown.image, expected.result().image, rtol=1e-3, atol=1e-5)
+    expected = pt.render(scene, backend="cpu", editable=True, size=(96, 96), terms=4, spp=SPP)
+    np.testing.assert_allclose(person.rendered().image, expected.image, rtol=1e-3, atol=1e-5)
 
     person.press("Reload")
-    assert person.rendered().image[48, 9] == pytest.approx(sampled, rel=0.5)
+    assert person.rendered().image[48, 9] == pytest.approx(sampled, rel=1e-4)
     (person.folder / "box.toml").write_text(BOX.replace("albedo = 0.78", f'"{MARKUP}" = 0.78'))
     person.sees("The last good scene is still shown")
     assert MARKUP in person.viewer.get_by_role("alert").text_content()
@@ -283,7 +287,8 @@ def test_a_slow_link_drops_frames_but_no_input(start):
     )
     person.drag((0.3, 0.5), (0.7, 0.5), steps=120)
     assert person.camera().position == pytest.approx(navigation.orbit(HOME, 0.4, 0).position, abs=1)
-    assert 0 < person.page.evaluate("pictures") < 60 and not person.faults
+    person.until(lambda: person.page.evaluate("pictures") > 0)
+    assert person.page.evaluate("pictures") < 60 and not person.faults
 
 
 def test_the_page_says_that_it_waits_for_the_compiler(browser, tmp_path):
@@ -336,7 +341,7 @@ def test_the_example_notebook_runs_and_its_widget_is_the_viewer(browser, jupyter
     person.faults.clear()  # JupyterLab's own
     person.viewer.scroll_into_view_if_needed()
     person.sees("resting")
-    person.shows(person.rendered().image)
+    person.shows(person.rendered(spp=32).image)
     person.click(RED_WALL)
     person.type("albedo blue", "0.875")
     person.press("sample 5")

@@ -156,7 +156,7 @@ def test_without_a_display_it_serves_on_loopback_until_ctrl_c(backend, tmp_path)
         assert [c.laddr.ip for c in listening] == ["127.0.0.1"]
         page.rest()
         linear = read_exr(page.download("exr", tmp_path))
-        assert linear.image.any() and "term-4" in linear.layers
+        assert linear.image.any() and "term-4" in linear.layers and linear.metadata["spp"] == 4
         np.testing.assert_array_equal(page.picture, to_display(linear.image))
         np.testing.assert_array_equal(Image.open(page.download("picture", tmp_path)), page.picture)
         process.send_signal(signal.SIGINT)
