@@ -5,11 +5,12 @@ import io
 import os
 import re
 import secrets
+import signal
 import socket
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import get_args
 
@@ -71,6 +72,15 @@ class Person:
     def type(self, name, text):
         self.field(name).fill(text)
         self.field(name).press("Enter")
+
+    @contextmanager
+    def unanswered(self):
+        """As while the viewer is busy, or the link is slow."""
+        self.process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self.process.send_signal(signal.SIGCONT)
 
     def place(self, across, down):
         box = self.viewer.locator("canvas").bounding_box()
@@ -148,7 +158,7 @@ def test_terms_sums_grid_noise_and_downloads(start):
     person.shows(terms[2])
     person.sees("K²E: 2 bounces")
     person.press("sum")
-    person.type("bounces", "1")
+    person.field("bounces slider").fill("1")
     person.type("exposure", "1.25")
     person.field("tone map").select_option("agx")
     person.shows(terms[0] + terms[1], 1.25, "agx")
@@ -218,17 +228,21 @@ def test_typed_values_pickers_names_and_reloading(start):
     person.field("albedo").fill("#0000bc")
     person.field("type").select_option("oren-nayar")
     person.type("sigma", "33.5")
-    person.type("albedo green", "0.25")
-    person.type("albedo red", "7")
+    with person.unanswered():
+        person.type("albedo red", "7")
+        person.type("albedo green", "0.25")
+        person.type("albedo red", "8")
     person.sees("Not changed. albedo")
     person.until(lambda: person.field("albedo red").input_value() == "0")
+    person.page.keyboard.type(".125\n")  # replaces what the refusal has put back
     person.click(LAMP)
     person.type("emission colour blue", "10")
     person.type("emission", "1")
 
     scene, blue = pt.load("cornell-box"), ((0xBC / 255 + 0.055) / 1.055) ** 2.4
+    edited = pt.OrenNayar(albedo=(0.125, 0.25, blue), sigma=33.5)
     scene = scene.replace(
-        materials=scene.materials | {"red": pt.OrenNayar(albedo=(0, 0.25, blue), sigma=33.5)},
+        materials=scene.materials | {"red": edited},
         shapes=[scene.shapes[0].replace(emission=(34, 24, 20)), *scene.shapes[1:]],
     )
     expected = pt.render(scene, backend="cpu", editable=True, size=(96, 96), terms=4, spp=SPP)

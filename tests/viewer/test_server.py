@@ -207,11 +207,26 @@ def test_nonsense_and_refused_values_change_nothing(box):
             {"kind": "download", "what": "../pyproject.toml"},
             {"kind": "set", "id": "method/method", "value": "magic"},
             {"kind": "set", "id": "series/exposure", "value": "1"},
+            {"kind": "set", "id": "material/albedo", "value": {"channel": 3, "to": 0}},
+            {"kind": "set", "id": "material/albedo", "value": {"channel": 0, "to": "0"}},
             {"kind": "set", "id": "material/albedo", "value": [2, 0, 0]},
         )
         assert page.state["notice"]["text"].startswith("Not changed. albedo")
         assert page.file is None
         np.testing.assert_array_equal(page.picture, before)
+
+
+def test_a_refused_value_takes_no_earlier_one_with_it(box):
+    def albedo(value, **how):
+        return {"kind": "set", "id": "material/albedo", "value": value, **how}
+
+    with visit(box) as page:
+        page.rest({"kind": "key", "key": "r"}, {"kind": "inspect", "at": [0.1, 0.5]})
+        dragged = [albedo([grey] * 3, is_dragged=True) for grey in (0.1, 0.5)]
+        typed = [albedo({"channel": k, "to": to}) for k, to in [(0, 7), (1, 0.25), (2, -1)]]
+        page.rest(*dragged, *typed)
+        shown = {c["id"]: c for panel in page.state["panels"] for c in panel["controls"]}
+        assert shown["material/albedo"]["value"] == [0.5, 0.25, 0.5]
 
 
 def test_pictures_shrink_on_a_narrow_link_but_not_on_a_long_one(monkeypatch):

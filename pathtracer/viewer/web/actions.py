@@ -6,6 +6,7 @@ from typing import Any, TypeGuard
 from pydantic import ValidationError
 
 from pathtracer.errors import BackendError
+from pathtracer.scene.values import triple
 from pathtracer.viewer.controls import Button, Control, Dial, Menu, Swatch
 from pathtracer.viewer.keys import COMMANDS
 from pathtracer.viewer.session import Session
@@ -49,9 +50,12 @@ def _perform(action: object, session: Session, client: Client) -> None:
 
 
 def is_superseded(action: object, following: object) -> bool:
-    """Each value of a slider costs a check of the whole scene, and only the last one shows."""
+    """Each value of a drag costs a check of the whole scene, and only the last one shows.
+
+    A typed value is never skipped, since the next one may be refused.
+    """
     match action, following:
-        case {"kind": "set", "id": name, "value": int() | float() | list()}, {"id": next_name}:
+        case {"id": name, "is_dragged": True}, {"id": next_name, "is_dragged": True}:
             return bool(name == next_name)
     return False
 
@@ -64,6 +68,9 @@ def _set(control: Control | None, value: Any) -> None:
             choose(value)
         case Swatch(paint=paint), [red, green, blue] if all(map(is_number, value)):
             paint((red, green, blue))
+        case Swatch(value=old, paint=paint), {"channel": 0 | 1 | 2 as channel, "to": new}:
+            if is_number(new):
+                paint(triple([new if k == channel else kept for k, kept in enumerate(old)]))
         case Button(press=press), _:
             press()
 

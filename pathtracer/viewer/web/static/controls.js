@@ -29,17 +29,19 @@ function numberField(label, enter) {
   });
   const show = (value) => {
     shown = String(Number(value.toPrecision(4)));
-    if (!isTyping) node.value = shown;
+    if (isTyping || node.value === shown) return;
+    node.value = shown;
+    if (node.matches(":focus")) node.select(); // or the next digits would be added to it
   };
   return { node, show };
 }
 
-function dial({ name }, set) {
+function dial({ name }, set, drag) {
   const field = numberField(name, set);
   const unit = element("span", { class: "pt-unit" });
   const input = () => {
     field.show(slider.valueAsNumber);
-    set(slider.valueAsNumber);
+    drag(slider.valueAsNumber);
   };
   const slider = element("input", { type: "range", "aria-label": `${name} slider`, input });
   const show = (now) => {
@@ -69,16 +71,21 @@ function buttons({ options }, set) {
 }
 
 /** The picker is in sRGB and the numbers are linear. For a light, it keeps the largest of them. */
-function swatch({ name, is_light }, set) {
+function swatch({ name, is_light }, set, drag) {
   let rgb = [0, 0, 0];
   const peak = (values) => (is_light && Math.max(...values)) || 1;
-  const paint = (values) => set((rgb = values));
+  // A channel is sent alone, since another may hold a value that is yet to be refused.
+  const type = (channel, to) => {
+    rgb = rgb.with(channel, to);
+    set({ channel, to });
+  };
   const fields = ["red", "green", "blue"].map((channel, index) =>
-    numberField(`${name} ${channel}`, (value) => paint(rgb.with(index, value))),
+    numberField(`${name} ${channel}`, (value) => type(index, value)),
   );
   const input = () => {
     const picked = fromHex(picker.value);
-    paint(picked.map((value) => (value * peak(rgb)) / peak(picked)));
+    rgb = picked.map((value) => (value * peak(rgb)) / peak(picked));
+    drag(rgb);
   };
   const picker = element("input", { type: "color", "aria-label": name, input });
   const show = ({ value }) => {
@@ -128,7 +135,9 @@ export class PanelView {
 
   #row(control) {
     const { id, name, kind } = control;
-    const [nodes, show] = KINDS[kind](control, (value) => this.#link.act({ kind: "set", id, value }));
+    const set = (value) => this.#link.act({ kind: "set", id, value });
+    const drag = (value) => this.#link.act({ kind: "set", id, value, is_dragged: true });
+    const [nodes, show] = KINDS[kind](control, set, drag);
     const label = kind === "button" ? [] : [element("span", { class: "pt-label", title: name }, name)];
     const inputs = element("div", { class: "pt-inputs" }, ...nodes);
     const about = { class: `pt-row pt-${kind}`, role: "group", "aria-label": `${name} control` };

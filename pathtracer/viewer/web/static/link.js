@@ -36,7 +36,7 @@ export class Link {
     const last = this.#waiting.at(-1);
     const isRepeat = last?.kind === action.kind && last.id === action.id;
     if (move) move.by = move.by.map((amount, axis) => amount + action.by[axis]);
-    else if (isRepeat && (REPLACING.includes(action.kind) || action.value != null)) {
+    else if (isRepeat && (REPLACING.includes(action.kind) || (action.is_dragged && last.is_dragged))) {
       this.#waiting[this.#waiting.length - 1] = action;
     } else if (this.#waiting.length < MOST_WAITING || action.kind === "hold") {
       this.#waiting.push(action);
