@@ -195,7 +195,7 @@ class Renderer:
 
         It stops early once there are `spp` samples.
         """
-        limit = MAX_SPP if spp is None else _whole("spp", spp, 1, MAX_SPP)
+        limit = MAX_SPP if spp is None else override(self._settings, {"spp": spp}).spp
         if self.spp >= limit:
             return
         with self._timed("compile"):

@@ -42,11 +42,11 @@ def test_the_size_of_passes_does_not_change_the_picture(box, backend):
 
 def test_work_stops_at_its_samples_with_time_to_spare(box, backend):
     renderer = pt.Renderer(box, backend=backend)
-    for spp in (5, 5, 3):
+    for spp in (5, 5, 3, 5.0):
         renderer.work(3600, spp=spp)
         assert renderer.spp == 5 and renderer.is_between_passes
     assert_allclose(renderer.result().image, render(box, backend, spp=5).image, 1e-4, 1e-6)
-    with pytest.raises(pt.InputError, match="`spp` is 0; give a whole number"):
+    with pytest.raises(pt.InputError, match="spp is 0: input should be greater than or equal to 1"):
         renderer.work(1, spp=0)
 
 
